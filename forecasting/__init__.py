@@ -1,0 +1,1 @@
+"""Spikecast: weekly demand forecasts with the reason for every number."""

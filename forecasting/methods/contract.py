@@ -1,0 +1,135 @@
+"""What a method is given, and what it gives back."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from forecasting.errors import InputError
+from forecasting.events.timeline import Timeline, timelines_of
+from forecasting.panel import Panel
+from forecasting.parts import Part
+from forecasting.periods import Period
+from forecasting.settings import Settings
+from forecasting.spikes.analysis import Spikes, analyse
+
+Learned = Mapping[str, np.ndarray]
+"""What a method drew from the whole portfolio. Plain arrays, so a run can store it and a cluster ship it."""
+
+
+@dataclass(frozen=True, eq=False)
+class Block:
+    """Some series to forecast, `settings.horizon` periods on from the end of `panel`."""
+
+    panel: Panel
+    settings: Settings
+    parameters: Mapping[str, float] = field(default_factory=dict)
+    learned: Learned = field(default_factory=dict)
+    want_fitted: bool = False
+
+    @property
+    def horizon(self) -> int:
+        return self.settings.horizon
+
+    @cached_property
+    def timelines(self) -> list[tuple[Timeline, np.ndarray]]:
+        """Each event calendar in the block, over history and horizon, with the rows that follow it."""
+        return timelines_of(self.panel, self.settings)
+
+    @cached_property
+    def spikes(self) -> Spikes:
+        return analyse(self.panel, self.timelines, self.settings)
+
+
+@dataclass(frozen=True, eq=False)
+class Forecast:
+    """A method's answer for a block.
+
+    parts: series x horizon contributions in units, whose sum is the forecast. The engine floors it at zero.
+    fitted: series x history in-sample values, NaN where there are none. Needed only if `want_fitted`.
+    declined: by row, why the method has no answer for a series. The engine falls back, and counts reasons,
+        so a reason names no figure particular to the series.
+    notes: by row, a sentence for the planner on where the forecast came from.
+    """
+
+    parts: Mapping[Part, np.ndarray]
+    fitted: np.ndarray | None = None
+    declined: Mapping[int, str] = field(default_factory=dict)
+    notes: Mapping[int, str] = field(default_factory=dict)
+
+    @property
+    def total(self) -> np.ndarray:
+        return np.sum(list(self.parts.values()), axis=0)
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """A number a user may adjust. It is a whole number if its default is."""
+
+    name: str
+    label: str
+    default: float
+    lowest: float
+    highest: float
+    help: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Exhibit:
+    """One view into a method's workings on one series.
+
+    Columns are named for display. Lines and bars take x from the first column and draw each other column;
+    a heatmap's three columns are x, y and the value.
+    """
+
+    title: str
+    kind: Literal["lines", "bars", "heatmap", "table"]
+    table: pd.DataFrame
+    caption: str = ""
+    y_title: str = ""
+
+
+@dataclass(frozen=True)
+class Method:
+    """A forecasting method.
+
+    forecast: must give a series the same answer whichever other SKUs share its block.
+    learn: sees the whole portfolio once, before the blocks; its result is their `learned`.
+    exhibits: looks inside the method on a block of one series.
+    periods, why_not: where it makes sense, and the reason it does not elsewhere.
+    seconds_per_series: a rough cost on three years of weeks, which sizes blocks and backtests.
+    rules_read_raw_history: safety rules see demand with its spikes left in.
+    """
+
+    name: str
+    summary: str
+    forecast: Callable[[Block], Forecast]
+    learn: Callable[[Block], Learned] | None = None
+    exhibits: Callable[[Block], list[Exhibit]] | None = None
+    parameters: tuple[Parameter, ...] = ()
+    periods: tuple[Period, ...] = tuple(Period)
+    why_not: str = ""
+    seconds_per_series: float = 1e-5
+    rules_read_raw_history: bool = False
+
+    def require(self, period: Period) -> None:
+        if period not in self.periods:
+            raise InputError(f"'{self.name}' does not forecast {period.adjective} data: {self.why_not}")
+
+    def parameter_values(self, chosen: Mapping[str, float] | None = None) -> dict[str, float]:
+        """Every parameter's value: the chosen one, checked, or else its default."""
+        known = {parameter.name: parameter for parameter in self.parameters}
+        for name, value in (chosen or {}).items():
+            if name not in known:
+                raise InputError(
+                    f"'{self.name}' has no parameter '{name}'. It has: {', '.join(known) or 'none'}."
+                )
+            if not known[name].lowest <= value <= known[name].highest:
+                raise InputError(
+                    f"'{name}' of '{self.name}' lies between {known[name].lowest:g} and "
+                    f"{known[name].highest:g}, not at {value:g}."
+                )
+        return {name: (chosen or {}).get(name, parameter.default) for name, parameter in known.items()}

@@ -1,0 +1,1 @@
+"""The DuckDB workspace: its files, its schema and all its SQL."""

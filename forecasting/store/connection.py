@@ -1,0 +1,37 @@
+"""DuckDB connections that stay offline and write a fixed storage format."""
+
+from pathlib import Path
+
+import duckdb
+
+Connection = duckdb.DuckDBPyConnection
+
+# Pinned so that upgrading DuckDB cannot write files that another install fails to open.
+STORAGE_VERSION = "v1.4.0"
+
+
+def connect(scratch: Path | None = None) -> Connection:
+    """An in-memory database to attach files to. Work that outgrows memory spills into `scratch`."""
+    connection = duckdb.connect(
+        config={
+            "autoinstall_known_extensions": False,
+            "autoload_known_extensions": False,
+            "temp_directory": str(scratch or ""),
+        }
+    )
+    connection.execute("SET enable_progress_bar = false")
+    return connection
+
+
+def attach(connection: Connection, path: Path, alias: str, *, write: bool = False) -> None:
+    mode = f"STORAGE_VERSION '{STORAGE_VERSION}'" if write else "READ_ONLY"
+    connection.execute(f"ATTACH {literal(str(path))} AS {identifier(alias)} (TYPE duckdb, {mode})")
+
+
+def literal(text: str) -> str:
+    """Text as an SQL string, for the few statements that take no parameters."""
+    return "'" + text.replace("'", "''") + "'"
+
+
+def identifier(name: str) -> str:
+    return '"' + name.replace('"', '""') + '"'

@@ -1,0 +1,101 @@
+"""workspace.json: the one small file that says which data files make up a workspace."""
+
+import json
+from dataclasses import asdict, dataclass, field
+from datetime import UTC, datetime
+from typing import Any, Self
+
+from forecasting.errors import WorkspaceError
+from forecasting.periods import Grid, Period
+from forecasting.settings import Settings
+
+FORMAT = 1
+
+
+def now() -> str:
+    return datetime.now(UTC).isoformat(timespec="seconds")
+
+
+@dataclass(frozen=True)
+class ImportEntry:
+    """One import of sales, and the whole history as it stood afterwards."""
+
+    file: str  # the history file, relative to the workspace
+    created: str
+    sources: list[str]  # the names of the files that were read
+    period: str
+    start: str  # the first instant of the first complete period
+    length: int  # complete periods
+    end_labels: bool
+    series: int
+    notes: list[str] = field(default_factory=list)  # what a run must repeat, such as incomplete weeks
+    details: dict[str, Any] = field(default_factory=dict)  # the importer's report and remembered mapping
+
+    @property
+    def grid(self) -> Grid:
+        return Grid(Period(self.period), datetime.fromisoformat(self.start), self.end_labels)
+
+
+@dataclass(frozen=True)
+class RunEntry:
+    file: str
+    created: str
+    history: ImportEntry  # what it forecast from; `length` is the index of its first forecast period
+    settings: Settings
+    seconds: float = 0.0
+    fallbacks: dict[str, int] = field(default_factory=dict)  # series, by reason
+    notes: list[str] = field(default_factory=list)
+    replay: bool = False  # made afterwards, from the history up to an earlier week
+
+
+@dataclass(frozen=True)
+class Manifest:
+    """Imports and runs are oldest first."""
+
+    settings: Settings = field(default_factory=Settings)
+    imports: tuple[ImportEntry, ...] = ()
+    runs: tuple[RunEntry, ...] = ()
+    simulated: bool = False
+
+    @property
+    def history(self) -> ImportEntry | None:
+        return self.imports[-1] if self.imports else None
+
+    @property
+    def run(self) -> RunEntry | None:
+        return next((run for run in reversed(self.runs) if not run.replay), None)
+
+    def files(self) -> set[str]:
+        """The data files in use: every run, the latest run's history, the current one and one to undo to."""
+        histories = [*self.imports[-2:], *([self.run.history] if self.run else [])]
+        return {entry.file for entry in histories} | {run.file for run in self.runs}
+
+    def to_text(self) -> str:
+        plain = {
+            "format": FORMAT,
+            "simulated": self.simulated,
+            "settings": self.settings.to_json(),
+            "imports": [asdict(entry) for entry in self.imports],
+            "runs": [{**asdict(run), "settings": run.settings.to_json()} for run in self.runs],
+        }
+        return json.dumps(plain, indent=1)
+
+    @classmethod
+    def from_text(cls, text: str) -> Self:
+        """Raises ValueError, KeyError or TypeError on text that is not a manifest."""
+        plain = json.loads(text)
+        if plain["format"] > FORMAT:
+            raise WorkspaceError(
+                f"This workspace was written by a newer Spikecast (format {plain['format']}; this one reads "
+                f"up to {FORMAT}). Upgrade Spikecast to open it. It was left untouched."
+            )
+        return cls(
+            Settings.from_json(plain["settings"]),
+            tuple(ImportEntry(**entry) for entry in plain["imports"]),
+            tuple(_run_entry(**run) for run in plain["runs"]),
+            plain["simulated"],
+        )
+
+
+def _run_entry(history: dict[str, Any], settings: dict[str, Any], **rest: Any) -> RunEntry:
+    return RunEntry(history=ImportEntry(**history), settings=Settings.from_json(settings), **rest)

@@ -1,0 +1,85 @@
+"""A consistent, read-only view of a workspace at one moment."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, Self
+
+import duckdb
+import pandas as pd
+
+from forecasting.errors import WorkspaceError
+from forecasting.store.connection import Connection, attach, connect
+from forecasting.store.folder import Folder
+from forecasting.store.manifest import ImportEntry, Manifest, RunEntry
+
+Parameters = Sequence[Any] | Mapping[str, Any]
+
+
+class Snapshot:
+    """The current history as `data`, the latest run as `run`, and the history it saw as `run_history`.
+
+    Series ids belong to one history file: `run.*` and `run_history` share theirs, `data.*` may differ.
+    Safe to share between threads, and unaffected by whatever is published later.
+    """
+
+    def __init__(self, folder: Folder) -> None:
+        self.folder = folder
+        while True:
+            self.manifest = folder.manifest()
+            try:
+                self._connection = _open(folder, self.manifest)
+                return
+            except duckdb.Error as error:
+                # A writer may have replaced and cleared a file between our reading its name and opening it.
+                if folder.manifest() == self.manifest:
+                    raise folder.damaged(f"a data file cannot be opened ({error})") from error
+
+    @property
+    def history(self) -> ImportEntry:
+        if self.manifest.history is None:
+            raise WorkspaceError(
+                f"The workspace {self.folder.path} has no sales yet. Load some with: spikecast import FILE"
+            )
+        return self.manifest.history
+
+    @property
+    def run(self) -> RunEntry:
+        if self.manifest.run is None:
+            _ = self.history  # no sales is the more useful thing to be told
+            raise WorkspaceError(
+                f"The workspace {self.folder.path} has no forecast yet. Make one with: spikecast run"
+            )
+        return self.manifest.run
+
+    def cursor(self) -> Connection:
+        """A connection for one thread: a shared one can hand a thread another's rows."""
+        return self._connection.cursor()
+
+    def frame(self, sql: str, parameters: Parameters = ()) -> pd.DataFrame:
+        with self.cursor() as cursor:
+            try:
+                return cursor.execute(sql, parameters).df()
+            except duckdb.IOException as error:
+                raise self.folder.damaged(f"a data file cannot be read ({error})") from error
+
+    def close(self) -> None:
+        self._connection.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+
+def _open(folder: Folder, manifest: Manifest) -> Connection:
+    connection = connect()
+    if manifest.history:
+        attach(connection, folder.path / manifest.history.file, "data")
+    if manifest.run:
+        attach(connection, folder.path / manifest.run.file, "run")
+        seen = "data"
+        if manifest.history is None or manifest.run.history.file != manifest.history.file:
+            seen = "seen"
+            attach(connection, folder.path / manifest.run.history.file, seen)
+        connection.execute(f"CREATE VIEW run_history AS FROM {seen}.history")
+    return connection
