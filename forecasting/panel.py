@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
+from itertools import pairwise
 from typing import Self
 
 import numpy as np
@@ -58,8 +59,7 @@ class Panel:
     def before(self, origin: int) -> Self:
         """The panel as it stood at `origin`. Plans (prices, promotions, weather) stay known; stock does not."""
         drivers = {
-            name: values[:, :origin] if name is Driver.IN_STOCK else values
-            for name, values in self.drivers.items()
+            name: values[:, :origin] if name is Driver.IN_STOCK else values for name, values in self.drivers.items()
         }
         decided = tuple(decision for decision in self.decided if decision[1] < origin)
         return replace(self, values=from_launch(self.values[:, :origin]), drivers=drivers, decided=decided)
@@ -80,7 +80,7 @@ class Panel:
         """Runs of about `size` rows that never split a SKU, so methods can borrow between its warehouses."""
         starts = self.sku_starts()
         cuts = np.unique(np.append(starts[np.searchsorted(starts, np.arange(0, len(self), size))], len(self)))
-        return [slice(int(first), int(end)) for first, end in zip(cuts[:-1], cuts[1:], strict=True)]
+        return [slice(int(first), int(end)) for first, end in pairwise(cuts)]
 
     def sample(self, size: int) -> Self:
         """About `size` series, the same ones every time, keeping a SKU's warehouses together where it can."""

@@ -55,8 +55,6 @@ MOVING_AVERAGE = Method(
 )
 METHODS = (
     Method("naive", "The last period's demand, repeated.", naive),
-    Method(
-        "seasonal-naive", "The same period a year ago (a week ago for days, a day for hours).", seasonal_naive
-    ),
+    Method("seasonal-naive", "The same period a year ago (a week ago for days, a day for hours).", seasonal_naive),
     MOVING_AVERAGE,
 )

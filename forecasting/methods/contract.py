@@ -1,7 +1,7 @@
 """What a method is given, and what it gives back."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal
 
@@ -13,7 +13,7 @@ from forecasting.events.timeline import Timeline, timelines_of
 from forecasting.panel import Panel
 from forecasting.parts import Part
 from forecasting.periods import Period
-from forecasting.settings import Settings
+from forecasting.settings import Band, Settings
 from forecasting.spikes.analysis import Spikes, analyse
 
 Learned = Mapping[str, np.ndarray]
@@ -101,6 +101,7 @@ class Method:
     exhibits: looks inside the method on a block of one series.
     periods, why_not: where it makes sense, and the reason it does not elsewhere.
     seconds_per_series: a rough cost on three years of weeks, which sizes blocks and backtests.
+    band: the spike band it insists on, whatever the settings say.
     rules_read_raw_history: safety rules see demand with its spikes left in.
     """
 
@@ -113,7 +114,13 @@ class Method:
     periods: tuple[Period, ...] = tuple(Period)
     why_not: str = ""
     seconds_per_series: float = 1e-5
+    band: Band | None = None
     rules_read_raw_history: bool = False
+
+    def block(self, panel: Panel, settings: Settings, parameters: Mapping[str, float] | None = None) -> Block:
+        """A block made ready for this method, with nothing learned yet."""
+        self.require(panel.grid.period)
+        return Block(panel, replace(settings, band=self.band or settings.band), self.parameter_values(parameters))
 
     def require(self, period: Period) -> None:
         if period not in self.periods:
@@ -124,9 +131,7 @@ class Method:
         known = {parameter.name: parameter for parameter in self.parameters}
         for name, value in (chosen or {}).items():
             if name not in known:
-                raise InputError(
-                    f"'{self.name}' has no parameter '{name}'. It has: {', '.join(known) or 'none'}."
-                )
+                raise InputError(f"'{self.name}' has no parameter '{name}'. It has: {', '.join(known) or 'none'}.")
             if not known[name].lowest <= value <= known[name].highest:
                 raise InputError(
                     f"'{name}' of '{self.name}' lies between {known[name].lowest:g} and "

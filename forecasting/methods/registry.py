@@ -8,7 +8,11 @@ from forecasting.errors import InputError
 from forecasting.methods.contract import Method
 
 # Modules of this package, each with a METHODS tuple, in the order users see them.
-_FAMILIES = ("baselines",)
+_FAMILIES = (
+    "hybrid",
+    "hybrid_published",
+    "baselines",
+)
 
 
 @cache

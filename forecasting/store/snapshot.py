@@ -7,6 +7,7 @@ import duckdb
 import pandas as pd
 
 from forecasting.errors import WorkspaceError
+from forecasting.periods import Grid, Period
 from forecasting.store.connection import Connection, attach, connect
 from forecasting.store.folder import Folder
 from forecasting.store.manifest import ImportEntry, Manifest, RunEntry
@@ -18,6 +19,7 @@ class Snapshot:
     """The current history as `data`, the latest run as `run`, and the history it saw as `run_history`.
 
     Series ids belong to one history file: `run.*` and `run_history` share theirs, `data.*` may differ.
+    `label(date)` turns a period's start into the date the user knows it by.
     Safe to share between threads, and unaffected by whatever is published later.
     """
 
@@ -45,9 +47,7 @@ class Snapshot:
     def run(self) -> RunEntry:
         if self.manifest.run is None:
             _ = self.history  # no sales is the more useful thing to be told
-            raise WorkspaceError(
-                f"The workspace {self.folder.path} has no forecast yet. Make one with: spikecast run"
-            )
+            raise WorkspaceError(f"The workspace {self.folder.path} has no forecast yet. Make one with: spikecast run")
         return self.manifest.run
 
     def cursor(self) -> Connection:
@@ -75,6 +75,7 @@ def _open(folder: Folder, manifest: Manifest) -> Connection:
     connection = connect()
     if manifest.history:
         attach(connection, folder.path / manifest.history.file, "data")
+        connection.execute(f"CREATE MACRO label(start) AS {_label(manifest.history.grid)}")
     if manifest.run:
         attach(connection, folder.path / manifest.run.file, "run")
         seen = "data"
@@ -83,3 +84,9 @@ def _open(folder: Folder, manifest: Manifest) -> Connection:
             attach(connection, folder.path / manifest.run.history.file, seen)
         connection.execute(f"CREATE VIEW run_history AS FROM {seen}.history")
     return connection
+
+
+def _label(grid: Grid) -> str:
+    if grid.period is Period.HOUR:
+        return "start"
+    return f"(start + INTERVAL 1 {grid.period})::DATE - 1" if grid.end_labels else "start::DATE"

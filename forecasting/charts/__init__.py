@@ -1,0 +1,1 @@
+"""Data to Plotly figures, in one palette. Usable from a notebook."""

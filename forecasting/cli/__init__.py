@@ -1,0 +1,31 @@
+"""The `spikecast` command. Commands import the engine when they run, so that --help answers at once."""
+
+import sys
+
+import typer
+
+from forecasting.cli import importing, running, serving
+from forecasting.errors import SpikecastError
+
+app = typer.Typer(
+    help="Weekly demand forecasts, with the reason for every number. Start with: spikecast demo",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+app.command()(serving.demo)
+app.command()(importing.forecast)
+app.command("import")(importing.import_files)
+app.command()(running.run)
+app.command()(running.export)
+app.command()(serving.serve)
+app.command()(running.methods)
+
+
+def main() -> None:
+    try:
+        app(prog_name="spikecast")
+    except SpikecastError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(1)

@@ -1,0 +1,21 @@
+"""Options that several commands share."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+WorkspaceOption = Annotated[
+    Path | None,
+    Option(
+        "--workspace",
+        metavar="DIR",
+        help="The workspace folder. Default: SPIKECAST_WORKSPACE, or ./spikecast-workspace.",
+    ),
+]
+MethodOption = Annotated[str | None, Option("--method", metavar="NAME", help="See `spikecast methods`.")]
+HorizonOption = Annotated[int | None, Option("--horizon", metavar="N", help="Periods ahead. Default: 12.")]
+NoSafetyRulesOption = Annotated[bool, Option("--no-safety-rules", help="Leave the method's forecast as it is.")]
+CountryOption = Annotated[
+    str | None, Option("--country", metavar="CODE", help="Whose events to use, such as AU, AU-VIC or NZ.")
+]

@@ -1,0 +1,52 @@
+"""The commands that forecast a workspace and take results out of it."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument
+
+from forecasting.cli.options import HorizonOption, MethodOption, NoSafetyRulesOption, WorkspaceOption
+from forecasting.cli.terminal import progress_bar, show
+
+
+def run(
+    workspace: WorkspaceOption = None,
+    method: MethodOption = None,
+    horizon: HorizonOption = None,
+    no_safety_rules: NoSafetyRulesOption = False,
+) -> None:
+    """Forecast every series in the workspace."""
+    from forecasting.workflows.running import for_this_run, run_forecast, run_summary
+    from forecasting.workspace import folder_at
+
+    folder = folder_at(workspace)
+    settings = for_this_run(folder.manifest().settings, method, horizon, not no_safety_rules)
+    with progress_bar() as progress:
+        entry = run_forecast(folder, settings, progress)
+    show(run_summary(entry))
+
+
+def export(
+    kind: Annotated[str, Argument(metavar="KIND", help="forecasts, history, spikes, contributions or rules.")],
+    out: Annotated[Path, Argument(metavar="OUT", help="A file ending in .csv, .xlsx or .parquet.")],
+    workspace: WorkspaceOption = None,
+) -> None:
+    """Write a table from the workspace to a file."""
+    from forecasting.workspace import Workspace
+
+    with progress_bar() as progress:
+        progress(f"Writing {out.name}", 0.0)
+        Workspace(workspace).export(kind, out)
+    show([f"Wrote {kind} to {out}."])
+
+
+def methods() -> None:
+    """List every forecasting method."""
+    from forecasting.methods.registry import all_methods
+    from forecasting.settings import DEFAULT_METHOD
+
+    width = max(map(len, all_methods()))
+    show(
+        f"{name:<{width}}  {method.summary}{' (default)' * (name == DEFAULT_METHOD)}"
+        for name, method in all_methods().items()
+    )

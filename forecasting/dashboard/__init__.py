@@ -1,0 +1,1 @@
+"""The page frame, shared widgets, caching and launcher: the only Streamlit code in the package."""

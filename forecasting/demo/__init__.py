@@ -1,0 +1,1 @@
+"""A simulated food distributor with warehouses in Australia and New Zealand."""

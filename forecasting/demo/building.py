@@ -1,0 +1,48 @@
+"""Building the demo's workspace, apart from any of the user's own."""
+
+import os
+import shutil
+from dataclasses import replace
+from datetime import date
+from pathlib import Path
+
+from forecasting.demo.simulation import SETTINGS, grid_ending_last_week, simulate
+from forecasting.errors import InputError
+from forecasting.importing.options import ImportOptions
+from forecasting.importing.sales import import_sales
+from forecasting.progress import Progress, silent
+from forecasting.store.folder import MANIFEST, Folder
+from forecasting.workflows.running import run_forecast
+
+
+def build_demo(path: Path | None = None, progress: Progress = silent, every: int = 1) -> Folder:
+    """A workspace with simulated sales up to last week, and a run. One that is already there is kept."""
+    today = date.today()
+    folder = Folder(path or _cache() / f"demo-{grid_ending_last_week(today).start:%Y%m%d}")
+    manifest = folder.manifest()
+    if manifest.simulated and manifest.run:
+        return folder
+    if not manifest.simulated and folder.path.exists() and any(folder.path.iterdir()):
+        raise InputError(f"{folder.path} is not empty, and the demo never touches your own data. Name a new folder.")
+    if path is None:
+        _clear_earlier_demos()
+    folder.update(lambda current: replace(current, simulated=True, settings=SETTINGS))
+    if manifest.history is None:
+        progress("Simulating sales", 0.0)
+        import_sales(folder, [simulate(today, every)], ImportOptions(), progress)
+    run_forecast(folder, progress=progress)
+    return folder
+
+
+def _cache() -> Path:
+    return (
+        Path(os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA") or Path.home() / ".cache") / "spikecast"
+    )
+
+
+def _clear_earlier_demos() -> None:
+    """Each week has its own demo. One that sales were imported into is the user's now, and stays."""
+    for manifest_path in _cache().glob(f"demo-*/{MANIFEST}"):
+        manifest = Folder(manifest_path.parent).manifest()
+        if manifest.simulated and len(manifest.imports) <= 1:
+            shutil.rmtree(manifest_path.parent, ignore_errors=True)

@@ -1,0 +1,114 @@
+"""80% intervals for any method, from its backtest errors at each step ahead.
+
+One series has too few errors to place a tenth and a ninetieth percentile. So each error is divided by its
+series' own noise, errors are pooled among series that are about as erratic, and the percentiles are scaled back.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from forecasting.methods.contract import Block, Method
+from forecasting.methods.guard import guarded, learn
+from forecasting.panel import Panel
+from forecasting.progress import Progress, silent
+from forecasting.smoothing import smoothed
+
+TAILS = (0.1, 0.9)
+_CLASS_EDGES = (0.08, 0.15, 0.3, 0.5, 0.8, 1.3)  # noise over level
+CLASSES = len(_CLASS_EDGES) + 1
+_MOST_SERIES, _FEWEST_ORIGINS, _MOST_ORIGINS = 2000, 6, 24
+_BACKTEST_SECONDS = 3.0  # by the method's own estimate, so the same data always gets the same backtest
+_ENOUGH_ERRORS = 150
+_NORMAL_TAIL = 1.6  # 1.28 standard deviations, in mean absolute errors
+_PRIOR_ERRORS = 8
+
+
+@dataclass(frozen=True, eq=False)
+class Errors:
+    """Backtest errors (actual less forecast) over their scale: cases x horizon, NaN where not observed."""
+
+    scaled: np.ndarray
+    classes: np.ndarray
+
+
+def noise_of(panel: Panel) -> tuple[np.ndarray, np.ndarray]:
+    """Each series' recent mean absolute error under simple smoothing, and its mean demand over that time."""
+    values = panel.values
+    memory = 2 / (max(panel.grid.period.season, 28) + 1)
+    misses = np.abs(values[:, 1:] - smoothed(values, 0.3)[:, :-1])
+    level = np.nan_to_num(smoothed(values, memory)[:, -1])
+    noise = np.nan_to_num(smoothed(misses, memory)[:, -1]) if panel.length > 1 else np.zeros(len(panel))
+    # A short history has not shown its noise yet: assume a third of the level until it does.
+    trust = 1 - 0.8 ** (~np.isnan(misses)).sum(axis=1)
+    return trust * noise + (1 - trust) * level / 3, level
+
+
+def error_scale(panel: Panel, base: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The series x horizon size of error to expect, which grows with the forecast, and each series' class."""
+    noise, level = noise_of(panel)
+    erratic = np.divide(noise, level, out=np.full(len(panel), 0.5), where=level > 0)
+    scale = erratic[:, None] * (0.3 * level[:, None] + 0.7 * base)
+    return scale, np.searchsorted(_CLASS_EDGES, erratic)
+
+
+def backtest_errors(method: Method, portfolio: Block, progress: Progress = silent) -> Errors:
+    """Forecast a sample of the portfolio from earlier origins. What the method learns stops at the first."""
+    horizon, length = portfolio.horizon, portfolio.panel.length
+    affordable = _BACKTEST_SECONDS / method.seconds_per_series
+    panel = portfolio.panel.sample(int(np.clip(affordable / _FEWEST_ORIGINS, 8, _MOST_SERIES)))
+    count = int(np.clip(min(affordable, _MOST_SERIES * _FEWEST_ORIGINS) / len(panel), 2, _MOST_ORIGINS))
+    earliest = max(length - horizon - max(panel.grid.period.season // 2, count), (length + 1) // 2)
+    origins = np.unique(np.linspace(earliest, length, count, endpoint=False).astype(int))
+    scaled, classes, learned = [np.empty((0, horizon))], [np.empty(0, int)], None
+    for done, origin in enumerate(origins[origins < length].tolist()):
+        progress("Backtesting for intervals", done / len(origins))
+        block = replace(portfolio, panel=panel.before(origin))
+        learned = learn(method, block) if learned is None else learned
+        base = guarded(method, replace(block, learned=learned)).base
+        scale, erratic = error_scale(block.panel, base)
+        actual = panel.values[:, origin : origin + horizon]
+        actual = np.pad(actual, ((0, 0), (0, horizon - actual.shape[1])), constant_values=np.nan)
+        scaled.append((actual - base) / np.where(scale > 1e-9 * (1 + base), scale, np.nan))
+        classes.append(erratic)
+    return Errors(np.concatenate(scaled), np.concatenate(classes))
+
+
+def error_quantiles(errors: Errors, levels: tuple[float, ...] = TAILS) -> np.ndarray:
+    """CLASSES x horizon x levels. Where errors are few, neighbouring steps and then classes lend theirs."""
+    horizon = errors.scaled.shape[1]
+    observed = ~np.isnan(errors.scaled)
+    furthest = int(np.flatnonzero(observed.any(axis=0)).max(initial=0))
+    prior = _normal_quantiles(levels)
+    quantiles = np.empty((CLASSES, horizon, len(levels)))
+    for erratic in range(CLASSES):
+        cases = _nearest(np.abs(errors.classes - erratic), observed.sum(axis=1), 2 * _ENOUGH_ERRORS)
+        scaled, per_step = errors.scaled[cases], observed[cases].sum(axis=0)
+        for step in range(furthest + 1):
+            pool = scaled[:, _nearest(np.abs(np.arange(horizon) - step), per_step, _ENOUGH_ERRORS)]
+            pool = pool[~np.isnan(pool)]
+            found = np.quantile(pool, levels) if len(pool) else prior
+            quantiles[erratic, step] = found + (prior - found) * _PRIOR_ERRORS / (_PRIOR_ERRORS + len(pool))
+    # Past the reach of the backtest, widen slowly rather than promise what was never measured.
+    growth = (np.arange(furthest + 1, horizon + 1) / (furthest + 1)) ** 0.25
+    quantiles[:, furthest:] = quantiles[:, furthest, None] * growth[:, None]
+    return quantiles
+
+
+def _normal_quantiles(levels: tuple[float, ...]) -> np.ndarray:
+    from statistics import NormalDist
+
+    return np.array([NormalDist(0, _NORMAL_TAIL / 1.2816).inv_cdf(level) for level in levels])
+
+
+def _nearest(distance: np.ndarray, counts: np.ndarray, enough: int) -> np.ndarray:
+    """A mask of everything within the smallest distance that takes in `enough` errors."""
+    within = np.cumsum(np.bincount(distance, weights=counts, minlength=1))
+    return distance <= np.searchsorted(within, enough)
+
+
+def bounds(quantiles: np.ndarray, panel: Panel, base: np.ndarray, final: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The interval around the method's forecast, stretched if need be to hold the final one."""
+    scale, classes = error_scale(panel, base)
+    lower, upper = (base + scale * quantiles[classes, :, end] for end in (0, 1))
+    return np.clip(lower, 0, base), np.maximum(upper, final)

@@ -1,0 +1,1 @@
+"""Event calendars, their windows on a period grid, and lining years up."""

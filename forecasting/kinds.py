@@ -1,0 +1,44 @@
+"""The kinds of series that planners tell apart."""
+
+import numpy as np
+
+from forecasting.panel import Panel
+from forecasting.periods import Period
+
+KINDS = ("ordinary", "seasonal", "slow", "new", "withdrawn", "never sold")
+ORDINARY, SEASONAL, SLOW, NEW, WITHDRAWN, NEVER_SOLD = range(len(KINDS))
+
+_NEW_PERIODS = {Period.WEEK: 26, Period.MONTH: 6, Period.DAY: 56, Period.HOUR: 24 * 14}
+_SHORTEST_SILENCE = {Period.WEEK: 4, Period.MONTH: 3, Period.DAY: 21, Period.HOUR: 24 * 7}
+_SLOW_ZERO_SHARE = 0.25  # about one sale in 1.32 periods, the cut of Syntetos, Boylan and Croston (2005)
+_CHANCE = 0.005
+
+
+def kinds_of(panel: Panel, has_seasonal_spike: np.ndarray) -> np.ndarray:
+    """An index into KINDS for each series.
+
+    A series is withdrawn when its silence is too long to be chance, given how often it used to sell, and
+    half as long again as any it has come back from. One that sells only in its season is therefore not.
+    """
+    values, period = panel.values, panel.grid.period
+    selling = values > 0
+    sales, zeros_so_far = selling.sum(axis=1), np.cumsum(values == 0, axis=1, dtype=np.int32)
+    silences = zeros_so_far - np.maximum.accumulate(np.where(selling, zeros_so_far, 0), axis=1)
+    silence, zeros = silences[:, -1], zeros_so_far[:, -1]
+    longest_ended = np.where(selling[:, 1:], silences[:, :-1], 0).max(axis=1, initial=0)
+    zero_share_before = (zeros - silence + 1) / (zeros - silence + sales + 2)
+    stopped = (silence >= np.maximum(_SHORTEST_SILENCE[period], 1.5 * longest_ended)) & (
+        zero_share_before**silence < _CHANCE
+    )
+    age = panel.length - np.argmax(selling, axis=1)
+    return np.select(
+        [
+            sales == 0,
+            stopped,
+            age < _NEW_PERIODS[period],
+            has_seasonal_spike,
+            zeros > _SLOW_ZERO_SHARE * (zeros + sales),
+        ],
+        [NEVER_SOLD, WITHDRAWN, NEW, SEASONAL, SLOW],
+        ORDINARY,
+    )

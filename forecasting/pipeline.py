@@ -1,0 +1,117 @@
+"""A run, in order: learn from the portfolio, then for each block spikes, method, safety rules and intervals."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from forecasting.evaluation.intervals import backtest_errors, bounds, error_quantiles
+from forecasting.methods.contract import Block, Learned, Method
+from forecasting.methods.guard import FALLBACK, guarded, learn
+from forecasting.methods.registry import method_named
+from forecasting.panel import Panel
+from forecasting.progress import Progress, silent
+from forecasting.results import Answer, Tables, tables_of
+from forecasting.safety import apply_rules
+from forecasting.settings import Adoption, Settings
+from forecasting.workers import Workers
+
+_LARGEST_BLOCK_CELLS = 400_000  # series x periods: a block's arrays stay near the processor's cache
+_BLOCK_SECONDS = 2.0
+
+
+@dataclass(frozen=True, eq=False)
+class Prepared:
+    """A method with all it needs from the whole portfolio."""
+
+    method: str
+    parameters: Mapping[str, float]
+    learned: Learned
+    quantiles: np.ndarray
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """Everything a block needs but its own series. A run stores it, so one SKU can be forecast again alone."""
+
+    settings: Settings
+    methods: tuple[Prepared, ...]  # the run's own method first, then the distinct adopted ones
+
+
+def prepare(panel: Panel, settings: Settings, progress: Progress = silent) -> Plan:
+    choices = _choices(settings)
+    chosen = _choice_by_row(panel, settings)
+    prepared = []
+    for index, (name, parameters) in enumerate(choices):
+        method = method_named(name)
+        portfolio = method.block(panel, settings, parameters)
+        progress("Learning from all series", 0.0)
+        learned = learn(method, portfolio)
+        if not method.learn and (chosen == index).any() and (chosen != index).any():
+            portfolio = replace(portfolio, panel=panel.rows(chosen == index))
+        quantiles = error_quantiles(backtest_errors(method, portfolio, progress))
+        prepared.append(Prepared(name, parameters, learned, quantiles))
+    return Plan(settings, tuple(prepared))
+
+
+def forecast_blocks(
+    panel: Panel,
+    plan: Plan,
+    progress: Progress = silent,
+    workers: Workers | None = None,
+    block_size: int | None = None,
+) -> Iterator[Tables]:
+    """Every block's results, in series order. They depend on neither the workers nor the block size."""
+    cost = method_named(plan.settings.method).seconds_per_series
+    size = block_size or max(1, min(_LARGEST_BLOCK_CELLS // panel.length, int(_BLOCK_SECONDS / cost)))
+    blocks = panel.blocks(size)
+    progress("Forecasting", 0.0)
+    results = (workers or Workers()).map(forecast_block, plan, (panel.rows(rows) for rows in blocks))
+    for rows, tables in zip(blocks, results, strict=True):
+        yield tables
+        progress("Forecasting", rows.stop / len(panel))
+
+
+def forecast_block(plan: Plan, panel: Panel) -> Tables:
+    """Results for some series, which must include every warehouse of their SKUs."""
+    chosen = _choice_by_row(panel, plan.settings)
+    pieces = []
+    for index in np.unique(chosen):
+        prepared, wanted = plan.methods[index], chosen == index
+        method = method_named(prepared.method)
+        # A method that learns may also borrow between warehouses, so it sees the ones it is not chosen for.
+        seen = panel if method.learn or wanted.all() else panel.rows(wanted)
+        block = replace(method.block(seen, plan.settings, prepared.parameters), learned=prepared.learned)
+        pieces.append(tables_of(_answer(method, block, prepared.quantiles)).only(panel.keys.index[wanted]))
+    return Tables.joined(pieces)
+
+
+def _answer(method: Method, block: Block, quantiles: np.ndarray) -> Answer:
+    outcome = guarded(method, block)
+    rules = apply_rules(block, outcome.base, method.rules_read_raw_history)
+    final = outcome.base + rules.added
+    lower, upper = bounds(quantiles, block.panel, outcome.base, final)
+    return Answer(block, method.name, FALLBACK.name, outcome, rules, final, lower, upper)
+
+
+def _choices(settings: Settings) -> list[tuple[str, dict[str, float]]]:
+    choices: list[tuple[str, dict[str, float]]] = [(settings.method, {})]
+    for adoption in settings.adoptions:
+        if _choice(adoption) not in choices:
+            choices.append(_choice(adoption))
+    return choices
+
+
+def _choice(adoption: Adoption) -> tuple[str, dict[str, float]]:
+    return adoption.method, dict(adoption.parameters)
+
+
+def _choice_by_row(panel: Panel, settings: Settings) -> np.ndarray:
+    choices, chosen = _choices(settings), np.zeros(len(panel), dtype=int)
+    for adoption in settings.adoptions:
+        matches = np.ones(len(panel), dtype=bool)
+        for key in ("sku", "warehouse", "category"):
+            if (wanted := getattr(adoption, key)) is not None:
+                matches &= (panel.keys[key] == wanted).to_numpy()
+        chosen[matches] = choices.index(_choice(adoption))
+    return chosen

@@ -1,0 +1,1 @@
+"""Finding spikes in demand, and telling seasonal ones from one-offs."""

@@ -1,0 +1,83 @@
+"""Writing a run's file, and reading back the plan it was made with."""
+
+import io
+import json
+from collections.abc import Iterable, Mapping
+from importlib.resources import files
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+
+from forecasting.pipeline import Plan, Prepared
+from forecasting.results import Tables
+from forecasting.store.connection import Connection, attach, connect
+from forecasting.store.folder import Folder
+from forecasting.store.manifest import ImportEntry
+from forecasting.store.snapshot import Snapshot
+
+# DuckDB writes a full row group straight to the file, and copies anything smaller through its log.
+_ROWS_PER_INSERT = 2 * 122_880
+
+
+def write_run(folder: Folder, history: ImportEntry, plan: Plan, blocks: Iterable[Tables]) -> tuple[str, dict[str, int]]:
+    """Write a new run file, unpublished. Returns its name, and the number of fallbacks by reason."""
+    name = folder.new_file("runs")
+    with connect(folder.scratch) as connection:
+        _create(connection, folder.path / name, folder.path / history.file)
+        waiting: dict[str, list[pa.Table]] = {}
+        for block in blocks:
+            for table, rows in block.by_name().items():
+                waiting.setdefault(table, []).append(rows)
+                if sum(map(len, waiting[table])) >= _ROWS_PER_INSERT:
+                    _insert(connection, table, waiting.pop(table))
+        for table, pieces in waiting.items():
+            _insert(connection, table, pieces)
+        for position, each in enumerate(plan.methods):
+            packed = [_pack(each.learned), _pack({"quantiles": each.quantiles})]
+            connection.execute(
+                "INSERT INTO plan VALUES (?, ?, ?, ?, ?)",
+                [position, each.method, json.dumps(dict(each.parameters)), *packed],
+            )
+        counted = "SELECT fallback, count(*) FROM series WHERE fallback <> '' GROUP BY 1 ORDER BY 2 DESC, 1"
+        fallbacks = dict(connection.execute(counted).fetchall())
+        connection.execute("COMMIT; CHECKPOINT run")
+    return name, fallbacks
+
+
+def _create(connection: Connection, run: Path, history: Path) -> None:
+    attach(connection, history, "data")
+    attach(connection, run, "run", write=True)
+    connection.execute("USE run; BEGIN")
+    connection.execute(files("forecasting.store").joinpath("run_schema.sql").read_text(encoding="utf-8"))
+
+
+def _insert(connection: Connection, table: str, pieces: list[pa.Table]) -> None:
+    connection.register("piece", pa.concat_tables(pieces))
+    rows = "FROM piece"
+    if table == "series":
+        names = "SELECT series_id, sku, warehouse, description, category FROM data.series"
+        rows = f"FROM piece JOIN ({names}) USING (series_id) ORDER BY series_id"
+    connection.execute(f"INSERT INTO {table} BY NAME {rows}")
+    connection.unregister("piece")
+
+
+def load_plan(snapshot: Snapshot) -> Plan:
+    settings = snapshot.run.settings
+    stored = snapshot.frame("SELECT method, parameters, learned, quantiles FROM run.plan ORDER BY position")
+    methods = [
+        Prepared(method, json.loads(parameters), _unpack(learned), _unpack(quantiles)["quantiles"])
+        for method, parameters, learned, quantiles in stored.itertuples(index=False)
+    ]
+    return Plan(settings, tuple(methods))
+
+
+def _pack(arrays: Mapping[str, np.ndarray]) -> bytes:
+    packed = io.BytesIO()
+    np.savez(packed, allow_pickle=False, **arrays)
+    return packed.getvalue()
+
+
+def _unpack(packed: bytes) -> dict[str, np.ndarray]:
+    with np.load(io.BytesIO(packed), allow_pickle=False) as archive:
+        return dict(archive)

@@ -1,0 +1,62 @@
+"""Forecasting a workspace and publishing the run."""
+
+import time
+from dataclasses import replace
+
+from forecasting.methods.registry import method_named
+from forecasting.periods import Period
+from forecasting.pipeline import forecast_blocks, prepare
+from forecasting.progress import Progress, silent
+from forecasting.settings import NO_SAFETY_RULES, Settings
+from forecasting.store.folder import Folder
+from forecasting.store.history import load_panel
+from forecasting.store.manifest import RunEntry, now
+from forecasting.store.runs import write_run
+from forecasting.store.snapshot import Snapshot
+from forecasting.workers import Workers
+
+
+def for_this_run(
+    saved: Settings, method: str | None = None, horizon: int | None = None, safety_rules: bool = True
+) -> Settings:
+    """The saved settings with one run's options on top. A method asked for by name is used for every series."""
+    settings = saved if horizon is None else replace(saved, horizon=horizon)
+    if method is not None:
+        settings = replace(settings, method=method_named(method).name, adoptions=())
+    return settings if safety_rules else replace(settings, rules=NO_SAFETY_RULES)
+
+
+def run_forecast(
+    folder: Folder,
+    settings: Settings | None = None,
+    progress: Progress = silent,
+    workers: Workers | None = None,
+) -> RunEntry:
+    """Forecast the current history, with the saved settings unless others are given."""
+    with Snapshot(folder) as snapshot:
+        _ = snapshot.history  # an empty workspace is refused before anything is created in it
+    with folder.writing() as manifest:
+        started, settings = time.perf_counter(), settings or manifest.settings
+        progress("Reading the history", 0.0)
+        with Snapshot(folder) as snapshot:
+            history, panel = snapshot.history, load_panel(snapshot)
+        plan = prepare(panel, settings, progress)
+        file, fallbacks = write_run(folder, history, plan, forecast_blocks(panel, plan, progress, workers))
+        notes = list(history.notes)
+        if history.grid.period is not Period.WEEK:
+            notes.append(f"Safety rules are about weeks, and do not apply to {history.grid.period.adjective} data.")
+        entry = RunEntry(file, now(), history, settings, time.perf_counter() - started, fallbacks, notes)
+        folder.update(lambda current: replace(current, runs=(*current.runs, entry)))
+        return entry
+
+
+def run_summary(run: RunEntry) -> list[str]:
+    grid, horizon = run.history.grid, run.settings.horizon
+    unit = "m" if grid.period is Period.HOUR else "D"
+    first, last = grid.labels([run.history.length, run.history.length + horizon - 1]).astype(f"datetime64[{unit}]")
+    lines = [
+        f"Forecast {run.history.series:,} series {horizon} {grid.period}{'s' * (horizon > 1)} ahead "
+        f"({first} to {last}) with {run.settings.method}, in {run.seconds:.1f} s."
+    ]
+    lines += [f"{count:,} fell back to moving-average: {reason}." for reason, count in run.fallbacks.items()]
+    return lines + run.notes

@@ -1,0 +1,61 @@
+"""Workspace: the Python face of a folder of sales, runs and decisions."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from forecasting.events.countries import checked_country
+from forecasting.importing.options import ImportOptions
+from forecasting.importing.sales import import_sales
+from forecasting.store.exports import export_file, export_frame
+from forecasting.store.folder import Folder
+from forecasting.store.snapshot import Snapshot
+from forecasting.workflows.running import for_this_run, run_forecast, run_summary
+
+WORKSPACE_VARIABLE = "SPIKECAST_WORKSPACE"
+DEFAULT_WORKSPACE = "spikecast-workspace"
+
+
+def folder_at(path: Path | str | None = None) -> Folder:
+    """The named workspace, or the one in SPIKECAST_WORKSPACE, or ./spikecast-workspace."""
+    return Folder(path or os.environ.get(WORKSPACE_VARIABLE) or DEFAULT_WORKSPACE)
+
+
+class Workspace:
+    """The same workspace that the command line and the dashboard use. The first import creates it."""
+
+    def __init__(self, path: Path | str | None = None) -> None:
+        self._folder = folder_at(path)
+
+    def __repr__(self) -> str:
+        return f"Workspace({str(self.path)!r})"
+
+    @property
+    def path(self) -> Path:
+        return self._folder.path
+
+    def import_sales(self, *sales: pd.DataFrame | Path | str, country: str | None = None, **options: Any) -> str:
+        """Add tables or files of sales, and return what was understood.
+
+        `options` are those of `spikecast import`, such as `quantity="Units"` or `day_first=True`.
+        """
+        sources = [source if isinstance(source, pd.DataFrame) else Path(source) for source in sales]
+        place = None if country is None else checked_country(country)
+        return "\n".join(import_sales(self._folder, sources, ImportOptions(**options), country=place).lines())
+
+    def run(self, *, method: str | None = None, horizon: int | None = None, safety_rules: bool = True) -> str:
+        """Forecast every series, and return a summary. What is not given comes from the saved settings."""
+        settings = for_this_run(self._folder.manifest().settings, method, horizon, safety_rules)
+        return "\n".join(run_summary(run_forecast(self._folder, settings)))
+
+    def table(self, kind: str) -> pd.DataFrame:
+        """Any table that `spikecast export` writes, such as "forecasts", "history" or "spikes"."""
+        with Snapshot(self._folder) as snapshot:
+            return export_frame(snapshot, kind)
+
+    def export(self, kind: str, path: Path | str) -> None:
+        """Write that table as .csv, .xlsx or .parquet."""
+        with Snapshot(self._folder) as snapshot:
+            export_file(snapshot, kind, Path(path))

@@ -1,0 +1,55 @@
+"""Small panels, blocks and sales tables for tests."""
+
+from dataclasses import replace
+from datetime import datetime
+
+import numpy as np
+import pandas as pd
+
+from forecasting.methods.guard import guarded, learn
+from forecasting.methods.registry import method_named
+from forecasting.panel import Panel
+from forecasting.periods import Grid, Period
+from forecasting.pipeline import forecast_blocks, prepare
+from forecasting.results import Tables
+from forecasting.settings import Settings
+
+MONDAY = datetime(2022, 1, 3)
+
+
+def panel_of(values, start=MONDAY, period=Period.WEEK, skus=None, warehouses=None, drivers=None):
+    """A panel of one row or many. Each row is its own SKU unless `skus` (sorted) says otherwise."""
+    values = np.atleast_2d(np.asarray(values, dtype=float))
+    keys = pd.DataFrame(
+        {
+            "sku": skus or [f"S{row:05}" for row in range(len(values))],
+            "warehouse": warehouses or "Main",
+            "category": "",
+            "like": "",
+        }
+    )
+    return Panel(keys, values, Grid(period, start), drivers or {})
+
+
+def block_of(method_name, panel, parameters=None, want_fitted=False, **settings):
+    """A block as the engine hands it to a method, with what the method learns from the panel."""
+    method = method_named(method_name)
+    block = method.block(panel, Settings(method=method_name, **settings), parameters)
+    return replace(block, learned=learn(method, block), want_fitted=want_fitted)
+
+
+def outcome_of(method_name, panel, **options):
+    return guarded(method_named(method_name), block_of(method_name, panel, **options))
+
+
+def run_of(panel, **settings):
+    """The whole pipeline's tables, by name, as DataFrames."""
+    tables = Tables.joined(list(forecast_blocks(panel, prepare(panel, Settings(**settings)))))
+    return {name: table.to_pandas() for name, table in tables.by_name().items()}
+
+
+def sales_of(panel):
+    """The panel as a long table of sku, warehouse, date and quantity."""
+    row, period = np.nonzero(~np.isnan(panel.values))
+    keys = panel.keys.iloc[row][["sku", "warehouse"]].reset_index(drop=True)
+    return keys.assign(date=panel.grid.starts(period), quantity=panel.values[row, period])
