@@ -28,7 +28,7 @@ def hybrid_published(block: Block) -> Forecast:
     trend, event = np.zeros((2, len(panel), block.horizon))
     level = np.repeat(last_known(panel.values, 1), block.horizon, axis=1)
     fitted = np.full(panel.values.shape, np.nan)
-    for timeline, rows in block.timelines:
+    for timeline, rows in block.timelines if panel.length >= _FEWEST_PERIODS else ():
         trend[rows], event[rows], fitted[rows] = _seven_steps(panel.rows(rows), timeline, block.settings)
     too_short = np.flatnonzero((~np.isnan(panel.values)).sum(axis=1) < _FEWEST_PERIODS).tolist()
     declined = dict.fromkeys(np.flatnonzero(np.isnan(trend[:, 0])).tolist(), "its latest periods are unknown")
