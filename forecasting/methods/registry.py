@@ -12,6 +12,7 @@ _FAMILIES = (
     "hybrid",
     "hybrid_published",
     "baselines",
+    "weather_networks",
 )
 
 

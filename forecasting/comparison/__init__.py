@@ -1,0 +1,1 @@
+"""Comparing methods on the same series and the same hold-out periods."""

@@ -1,0 +1,1 @@
+"""Ready-made cases to compare methods on, one a paper."""

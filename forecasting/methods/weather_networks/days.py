@@ -1,0 +1,119 @@
+"""A series as a table of days, with their weather, their type and the inputs a network gets for each.
+
+An hourly series has 24 slots a day. Any other has one, and a week or a month then stands for a day.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from forecasting.methods.by_series import Declined, Series
+from forecasting.methods.day_types import WITHIN_WEEK, DayType, day_types, year_earlier
+from forecasting.methods.splitting import level_window
+from forecasting.panel import Driver
+from forecasting.periods import Period
+
+WEATHER_DRIVERS = (Driver.TEMPERATURE, Driver.HUMIDITY, Driver.WEATHER, Driver.RAIN)
+FEWEST_EXAMPLES = 7
+_USUAL_OF = 4  # earlier days in a mean
+
+
+@dataclass(frozen=True, eq=False)
+class Days:
+    """History and horizon, one row a day.
+
+    demand: days x slots, NaN after the history.
+    weather: days x slots without gaps, for each driver that the history has.
+    last_year: each week's or month's match a year earlier; None for days, or with too little history.
+    known: the number of whole days of history.
+    offset: where the first day begins in the series, which may start in the middle of one.
+    """
+
+    period: Period
+    dates: np.ndarray
+    demand: np.ndarray
+    weather: Mapping[Driver, np.ndarray]
+    types: np.ndarray
+    last_year: np.ndarray | None
+    known: int
+    offset: int
+
+    @property
+    def slots(self) -> int:
+        return self.demand.shape[1]
+
+    @property
+    def first_example(self) -> int:
+        """The first day with enough before it to make its inputs."""
+        if self.last_year is not None:
+            return int(np.flatnonzero(self.last_year < 0)[-1]) + 2
+        return 7 if self.period in WITHIN_WEEK else _USUAL_OF
+
+    def inputs(self, day: int, demand: np.ndarray, level_last_year: bool = False) -> np.ndarray:
+        """slots x inputs: earlier days' demand, then the day's own weather, its type and the time of day."""
+        columns = [*self._lags(day, demand, level_last_year), *(values[day] for values in self.weather.values())]
+        columns.append(np.full(self.slots, self.types[day]))
+        if self.slots > 1:
+            angle = 2 * np.pi * np.arange(self.slots) / self.slots
+            columns += [np.sin(angle), np.cos(angle)]
+        return np.column_stack(columns)
+
+    def _lags(self, day: int, demand: np.ndarray, level_last_year: bool) -> list[np.ndarray]:
+        if self.period not in WITHIN_WEEK:
+            lags = [demand[day - 1], demand[day - _USUAL_OF : day].mean(axis=0)]
+            if self.last_year is None:
+                return [*lags, demand[day - 2]]
+            if level_last_year:
+                level = demand[self.last_year[self.known - level_window(self.period) : self.known]].mean(axis=0)
+                return [*lags, level, level]
+            return [*lags, demand[self.last_year[day]], demand[self.last_year[day - 1]]]
+        earlier = np.arange(day - 1, max(day - 57, -1), -1)
+        working = self.types[earlier] == DayType.WORKING
+        alike = earlier[working == (self.types[day] == DayType.WORKING)]
+        alike = alike if len(alike) else earlier
+        same_weekday = alike[((day - alike) % 7 == 0) & (self.types[alike] == self.types[day])]
+        usual = same_weekday if len(same_weekday) else alike
+        return [demand[alike[0]], demand[alike[:_USUAL_OF]].mean(axis=0), demand[usual[:_USUAL_OF]].mean(axis=0)]
+
+
+def days_of(series: Series) -> Days:
+    period, starts, length = series.grid.period, series.starts, len(series.values)
+    slots = 24 if period is Period.HOUR else 1
+    offset = -starts[0].item().hour % slots
+    known, count = (length - offset) // slots, -((offset - len(starts)) // slots)
+    if known < FEWEST_EXAMPLES + (7 if period in WITHIN_WEEK else _USUAL_OF):
+        raise Declined("too little history to train a network")
+
+    def by_day(values: np.ndarray) -> np.ndarray:
+        table = np.full(count * slots, np.nan)
+        table[: len(values) - offset] = values[offset:]
+        return table.reshape(count, slots)
+
+    weather = {}
+    for name in WEATHER_DRIVERS:
+        # Read past the horizon to the end of its last day, whose highest and lowest values count.
+        given = series.block.panel.rows(slice(series.row, series.row + 1)).driver(
+            name, series.first + offset + count * slots
+        )
+        if given is not None:
+            table = by_day(given[0, series.first :])
+            if np.isfinite(table[:known]).sum() >= FEWEST_EXAMPLES * slots:
+                weather[name] = _without_gaps(table)
+    last_year = None
+    if period not in WITHIN_WEEK and length >= 1.75 * period.season:
+        last_year = year_earlier(series)
+    dates = series.grid.labels(series.first + offset + slots * np.arange(count))
+    types = day_types(series)[offset::slots]
+    return Days(period, dates, by_day(series.values), weather, types, last_year, known, offset)
+
+
+def _without_gaps(table: np.ndarray) -> np.ndarray:
+    """Gaps are bridged. Weather not given for the coming days is that of the last seven, hour by hour."""
+    flat, slots = table.ravel(), table.shape[1]
+    given = np.flatnonzero(~np.isnan(flat))
+    filled = np.interp(np.arange(len(flat)), given, flat[given])
+    end = int(given[-1]) + 1
+    usual = filled[end - FEWEST_EXAMPLES * slots : end].reshape(-1, slots).mean(axis=0)
+    filled[end:] = np.resize(usual, len(flat) - end)
+    return filled.reshape(table.shape)

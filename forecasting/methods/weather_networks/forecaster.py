@@ -1,0 +1,115 @@
+"""Training a network on a day's similar days, and forecasting day after day."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, fields, replace
+from typing import Self, TypeVar
+
+import numpy as np
+
+from forecasting.methods.by_series import Declined, Series
+from forecasting.methods.weather_networks.days import Days
+from forecasting.methods.weather_networks.network import Trainer, outputs, starting_weights
+from forecasting.methods.weather_networks.similarity import Similarity
+
+Adjustable = TypeVar("Adjustable", bound=Trainer | Similarity)
+
+_HIDDEN_FOR_HOURS = 4
+_REACH = 1.0  # standard deviations beyond the examples' range that an input may go
+_HEADROOM = 1.25  # times the largest period so far
+
+
+@dataclass(frozen=True, eq=False)
+class Trained:
+    """A network and the examples it was trained on, in the series' units.
+
+    path: the weights before training and after each pass.
+    """
+
+    sample: np.ndarray
+    inputs: np.ndarray
+    targets: np.ndarray
+    path: np.ndarray
+
+    def answer(self, inputs: np.ndarray, passes: int = -1) -> np.ndarray:
+        scaled = outputs(self.path[passes], _standardised(inputs, self.inputs))
+        return np.maximum(self.targets.mean() + self.targets.std() * scaled, 0)
+
+    def convergence(self) -> np.ndarray:
+        """The root mean squared error on the examples, before training and after each pass."""
+        answers = np.array([self.answer(self.inputs, passes) for passes in range(len(self.path))])
+        return np.sqrt(((answers - self.targets) ** 2).mean(axis=1))
+
+
+@dataclass(frozen=True)
+class Forecaster:
+    """With one seed, both trainers start from the same weights and take the same examples in the same order.
+
+    hidden: 0 for the paper's rule, the root of inputs times outputs; four for hours.
+    """
+
+    trainer: Trainer
+    seed: int
+    similarity: Similarity = Similarity()
+    hidden: int = 0
+
+    @classmethod
+    def of(cls, series: Series, trainer: Trainer) -> Self:
+        """With whichever of the series' parameters apply."""
+        given = series.parameters
+        seed = int(series.generator().integers(2**63))
+        return cls(_adjusted(trainer, given), seed, _adjusted(Similarity(), given), int(given.get("hidden", 0)))
+
+    def train(self, days: Days, sample: np.ndarray) -> Trained:
+        sample = np.sort(sample)
+        inputs = np.vstack([days.inputs(day, days.demand) for day in sample])
+        targets = days.demand[sample].ravel()
+        scaled = _standardised(inputs, inputs)
+        hidden = self.hidden or (_HIDDEN_FOR_HOURS if days.slots > 1 else max(round(scaled.shape[1] ** 0.5), 2))
+        generator = np.random.default_rng(self.seed)
+        start = starting_weights(scaled.shape[1], hidden, generator)
+        orders = np.array([generator.permutation(len(targets)) for _ in range(self.trainer.passes)])
+        after = self.trainer.train(start, scaled, (targets - targets.mean()) / (targets.std() or 1.0), orders)
+        if not np.isfinite(after).all():
+            raise Declined("the training did not converge")
+        return Trained(sample, inputs, targets, np.vstack([start, after]))
+
+    def one_day(self, days: Days, day: int) -> tuple[np.ndarray, Trained]:
+        """A day's forecast from the demand before it, which must be known."""
+        network = self.train(days, self.similarity.nearest(days, day))
+        return _capped(network.answer(days.inputs(day, days.demand)), days.demand[:day]), network
+
+    def run(self, days: Days) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Demand continued to the last day; the same with last year held level; the fit on the days trained on.
+
+        Forecasts serve as later days' inputs, never as examples.
+        """
+        demand, level_last_year = days.demand.copy(), days.demand.copy()
+        fitted = np.full(demand.shape, np.nan)
+        networks: dict[frozenset[int], Trained] = {}
+        for day in range(days.known, len(demand)):
+            sample = self.similarity.nearest(days, day)
+            key = frozenset(sample.tolist())
+            if key not in networks:
+                networks[key] = network = self.train(days, sample)
+                fitted[network.sample] = network.answer(network.inputs).reshape(len(sample), -1)
+            for path, held in ((demand, False), (level_last_year, True)):
+                answer = _capped(networks[key].answer(days.inputs(day, path, held)), demand[: days.known])
+                path[day] = np.where(np.isnan(path[day]), answer, path[day])
+        return demand, level_last_year, fitted
+
+
+def _capped(answer: np.ndarray, history: np.ndarray) -> np.ndarray:
+    return np.minimum(answer, _HEADROOM * history.max())
+
+
+def _standardised(inputs: np.ndarray, examples: np.ndarray) -> np.ndarray:
+    """Inputs that never vary among the examples are dropped: nothing can be learned about them."""
+    mean, spread = examples.mean(axis=0), examples.std(axis=0)
+    varies = spread > 1e-9 * np.maximum(np.abs(mean), 1e-9)
+    held = inputs.clip(examples.min(axis=0) - _REACH * spread, examples.max(axis=0) + _REACH * spread)
+    return np.ascontiguousarray((held - mean)[:, varies] / spread[varies])
+
+
+def _adjusted(settings: Adjustable, given: Mapping[str, float]) -> Adjustable:
+    names = [field.name for field in fields(settings) if field.name in given]
+    return replace(settings, **{name: type(getattr(settings, name))(given[name]) for name in names})
