@@ -1,0 +1,36 @@
+"""The look that every figure shares, and the one place where users' text is made safe for Plotly."""
+
+import html
+
+import plotly.graph_objects as go
+
+from forecasting.charts.palette import SALES, faded
+from forecasting.periods import Period
+
+_DATE_FORMATS = {Period.MONTH: "%b %Y", Period.HOUR: "%a %-d %b %Y, %H:%M", Period.DAY: "%a %-d %b %Y"}
+
+
+def plotly_text(text: object) -> str:
+    """Text that Plotly shows as typed: not as HTML, a hover template's field or a formula."""
+    return html.escape(str(text), quote=False).replace("%", "&#37;").replace("$", "&#36;")
+
+
+def hover_date(period: Period) -> str:
+    return _DATE_FORMATS.get(period, "%-d %b %Y")
+
+
+def new_figure(y_title: str = "", x_title: str = "", height: int = 340) -> go.Figure:
+    """An empty figure on a clear background. Its text takes the colour of the page it is shown on."""
+    lines = {"gridcolor": faded(SALES, 0.18), "zerolinecolor": faded(SALES, 0.5), "automargin": True}
+    return go.Figure(
+        layout={
+            "height": height,
+            "margin": {"l": 8, "r": 12, "t": 30, "b": 8},
+            "paper_bgcolor": "rgba(0,0,0,0)",
+            "plot_bgcolor": "rgba(0,0,0,0)",
+            "legend": {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom", "traceorder": "normal"},
+            "hoverlabel": {"namelength": -1},
+            "xaxis": {"title": {"text": x_title}, "showgrid": False, **lines},
+            "yaxis": {"title": {"text": y_title}, **lines},
+        }
+    )

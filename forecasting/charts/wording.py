@@ -1,0 +1,76 @@
+"""Numbers and dates as planners read them, in figures and on pages alike."""
+
+from datetime import datetime
+from typing import Any
+
+import pandas as pd
+
+from forecasting.periods import Grid, Period
+
+MISSING = "–"
+_MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
+
+
+def decimals_for(size: float) -> int:
+    return 0 if abs(size) >= 100 else 1 if abs(size) >= 1 else 2
+
+
+def units(value: float | None, *, signed: bool = False, decimals: int | None = None) -> str:
+    """1,234 or 12.3 or 0.25: no more digits than a planner can use."""
+    if value is None or pd.isna(value):
+        return MISSING
+    digits = f"{abs(value):,.{decimals_for(value) if decimals is None else decimals}f}"
+    digits = digits.rstrip("0").rstrip(".") if "." in digits else digits
+    return digits if digits == "0" else ("−" if value < 0 else "+" * signed) + digits
+
+
+def compact(value: float | None, *, signed: bool = False) -> str:
+    """As `units`, but 1.23M from a million up, for headline figures."""
+    for size, suffix in ((1e12, "T"), (1e9, "B"), (1e6, "M")):
+        if value is not None and abs(value) >= size:
+            return units(value / size, signed=signed, decimals=decimals_for(value / size / 10)) + suffix
+    return units(value, signed=signed)
+
+
+def percent(share: float | None, *, signed: bool = False) -> str:
+    """0.123 as 12.3%. What is undefined is a dash, never 0%."""
+    if share is None or pd.isna(share) or abs(share) == float("inf"):
+        return MISSING
+    return units(100 * share, signed=signed, decimals=0 if abs(share) >= 1 else 1) + "%"
+
+
+def counted(number: int, noun: str) -> str:
+    """1 week, 1,200 weeks, 3 series."""
+    return f"{number:,} {noun}{'' if number == 1 or noun.endswith('series') else 's'}"
+
+
+def date_text(moment: Any, period: Period = Period.DAY) -> str:
+    """7 Dec 2026; Dec 2026 for a month; 7 Dec 2026, 14:00 for an hour."""
+    if pd.isna(moment):
+        return MISSING
+    stamp = pd.Timestamp(moment)
+    month = f"{_MONTHS[stamp.month - 1]} {stamp.year}"
+    if period is Period.MONTH:
+        return month
+    return f"{stamp.day} {month}" + (f", {stamp:%H:%M}" if period is Period.HOUR else "")
+
+
+def time_text(created: str) -> str:
+    """When an import, run or decision was made, in this machine's time zone."""
+    return date_text(datetime.fromisoformat(created).astimezone(), Period.HOUR)
+
+
+def period_heading(grid: Grid) -> str:
+    """What a column of dates holds, such as "Week ending"."""
+    if grid.period is Period.WEEK:
+        return "Week ending" if grid.end_labels else "Week starting"
+    return grid.period.capitalize()
+
+
+def per_period(period: Period) -> str:
+    return f"Units {'an' if period is Period.HOUR else 'a'} {period}"
+
+
+def series_name(sku: str, warehouse: str, description: str = "") -> str:
+    """Unescaped. A file may have had no SKU column, or no warehouse column."""
+    return " · ".join(part for part in (description, sku, warehouse) if part) or "All sales"

@@ -1,0 +1,52 @@
+"""What is kept between clicks. Published files never change, so their names are the keys."""
+
+from collections.abc import Callable
+from typing import Any, Concatenate, ParamSpec, TypeVar
+
+import streamlit as st
+
+from forecasting.store.folder import Folder
+from forecasting.store.snapshot import Snapshot
+from forecasting.workspace import folder_at
+
+Arguments = ParamSpec("Arguments")
+Result = TypeVar("Result")
+
+
+def current_snapshot() -> Snapshot:
+    """Shared by every user, and opened anew as soon as anything is published. Do not close it."""
+    folder = folder_at()
+    return _snapshot(str(folder.path), repr(folder.manifest()))
+
+
+@st.cache_resource(max_entries=2, show_spinner=False)
+def _snapshot(path: str, manifest: str) -> Snapshot:
+    return Snapshot(Folder(path))
+
+
+def cached(
+    query: Callable[Concatenate[Snapshot, Arguments], Result],
+    snapshot: Snapshot,
+    /,
+    *arguments: Arguments.args,
+    **named: Arguments.kwargs,
+) -> Result:
+    """`query(snapshot, ...)`, worked out once for each state of the sales, runs and decisions.
+
+    For named functions that read only the snapshot's tables, with arguments whose repr says all about them.
+    """
+    manifest = snapshot.manifest
+    files = (manifest.history and manifest.history.file, sorted(manifest.files()))
+    key = repr((snapshot.folder.path, files, query.__module__, query.__qualname__, arguments, named))
+    return _result(key, lambda: query(snapshot, *arguments, **named))
+
+
+def cached_sales(query: Callable[..., Result], snapshot: Snapshot, /, *arguments: object) -> Result:
+    """As `cached`, for a sum over all of `run_history`, which is slow and which no decision changes."""
+    key = repr((snapshot.folder.path, snapshot.run.history.file, query.__module__, query.__qualname__, arguments))
+    return _result(key, lambda: query(snapshot, *arguments))
+
+
+@st.cache_data(max_entries=500, show_spinner="Adding up…")
+def _result(key: str, _work: Callable[[], Any]) -> Any:
+    return _work()

@@ -1,0 +1,31 @@
+"""The pages, in the order of the menu. A script's name is its address, and must never change."""
+
+from dataclasses import dataclass
+
+import streamlit as st
+
+
+@dataclass(frozen=True)
+class Page:
+    title: str
+    script: str
+    icon: str
+    question: str  # what the page answers; shown beside its title, and on the Overview
+
+
+PAGES = (
+    Page("Overview", "app.py", ":material/dashboard:", "What will we sell, and what needs a look?"),
+    Page("Series", "pages/Series.py", ":material/show_chart:", "Why is this forecast what it is?"),
+    Page("Spikes", "pages/Spikes.py", ":material/bolt:", "Which spikes will come back?"),
+    Page("Safety rules", "pages/Safety_rules.py", ":material/shield:", "Which forecasts were raised, and why?"),
+)
+
+
+def page_titled(title: str) -> Page | None:
+    return next((page for page in PAGES if page.title == title), None)
+
+
+def link_to(title: str, label: str | None = None, **query: str) -> None:
+    """A link that keeps the session, and with it the user's filters and chosen series."""
+    if page := page_titled(title):
+        st.page_link(page.script, label=label or page.title, icon=page.icon, query_params=query or None)

@@ -1,0 +1,31 @@
+"""Slow work started from a page, with its progress in view."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import streamlit as st
+
+from forecasting.dashboard.text import plain
+from forecasting.progress import Progress
+from forecasting.store.folder import Folder
+from forecasting.workflows.running import run_forecast
+
+
+@contextmanager
+def progress_bar(first_stage: str = "Starting") -> Iterator[Progress]:
+    bar = st.progress(0.0, first_stage)
+
+    def report(stage: str, share: float) -> None:
+        bar.progress(min(max(share, 0.0), 1.0), plain(stage))
+
+    try:
+        yield report
+    finally:
+        bar.empty()
+
+
+def run_with_progress(folder: Folder) -> None:
+    """Forecast with the saved settings, then draw the page again from the new run."""
+    with progress_bar("Starting the forecast") as progress:
+        run_forecast(folder, progress=progress)
+    st.rerun()

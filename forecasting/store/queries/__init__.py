@@ -1,0 +1,1 @@
+"""What the pages read: one file a subject, each a few functions of a Snapshot."""

@@ -1,0 +1,61 @@
+"""Fixtures for the tests of pages: a small demo workspace, a server on it, and a browser."""
+
+import os
+import shutil
+from urllib.parse import urlsplit
+
+import pytest
+
+from tests.serving import serving
+
+
+@pytest.fixture(scope="session")
+def demo(tmp_path_factory):
+    """The Folder of a small simulated workspace with a run. Read only: to change one, use `own_demo`."""
+    from forecasting.demo.building import build_demo
+
+    return build_demo(tmp_path_factory.mktemp("demo") / "workspace", every=12)
+
+
+@pytest.fixture
+def own_demo(demo, tmp_path):
+    return type(demo)(shutil.copytree(demo.path, tmp_path / "workspace"))
+
+
+@pytest.fixture(scope="session")
+def demo_server(browser, demo):
+    """The address of a server on `demo`."""
+    with serving(demo) as address:
+        yield address
+
+
+@pytest.fixture(scope="session")
+def browser():
+    chromium = shutil.which("chromium") or shutil.which("chromium-browser")
+    if chromium is None:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("Browser tests need chromium on the PATH.")
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=chromium)
+
+
+@pytest.fixture
+def tab(browser):
+    """A laptop-sized browser tab. The test fails if a page raised, or asked anything of another host."""
+    context = browser.new_context(viewport={"width": 1366, "height": 768})
+    faults = []
+
+    def check_host(request):
+        if urlsplit(request.url).hostname not in (None, "127.0.0.1", "localhost"):
+            faults.append(f"a request to {request.url}")
+
+    context.on("request", check_host)
+    context.expose_function("reportException", lambda address: faults.append(f"an exception on {address}"))
+    context.add_init_script(
+        """new MutationObserver(() => document.querySelector('[data-testid=stException]')
+            && reportException(location.href)).observe(document, {childList: true, subtree: true})"""
+    )
+    yield context.new_page()
+    context.close()
+    assert not faults

@@ -1,0 +1,96 @@
+"""A real dashboard server, a browser tab on it, and pages run without either."""
+
+import os
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import contextmanager
+from pathlib import Path
+from unittest.mock import patch
+
+ROOT = Path(__file__).resolve().parent.parent
+_PATIENCE_SECONDS = 90
+_SETTLED = """() => {
+    const busy = document.querySelector('[data-testid=stApp]')?.dataset.testScriptState !== 'notRunning'
+        || !document.querySelector('.brand')
+        || document.querySelector('[data-testid=stSkeleton], [data-stale=true]')
+        || [...document.querySelectorAll('[data-testid=stPlotlyChart]')].some(
+            chart => chart.offsetParent && !chart.querySelector('.main-svg'));
+    if (busy || !window.quietSince) window.quietSince = performance.now();
+    return performance.now() - window.quietSince > 200;
+}"""
+
+
+def open_page(workspace, script="app.py", state=None, **query):
+    """Run a page under Streamlit's AppTest. Every `.run()` sees `workspace`, and fails on an exception."""
+    from streamlit.testing.v1 import AppTest
+
+    app = AppTest.from_file(str(ROOT / "app.py"), default_timeout=_PATIENCE_SECONDS)
+    unchecked = app._run
+
+    def checked(*arguments, **named):
+        with patch.dict(os.environ, SPIKECAST_WORKSPACE=str(getattr(workspace, "path", workspace))):
+            unchecked(*arguments, **named)
+        assert not app.exception, (app.exception[0].message, *app.exception[0].stack_trace)
+        return app
+
+    app._run = checked
+    if script != "app.py":
+        app.switch_page(script)
+    app.query_params.update(query)
+    for key, value in (state or {}).items():
+        app.session_state[key] = value
+    return app.run()
+
+
+@contextmanager
+def serving(workspace, *options):
+    """`spikecast serve` on a free port, started in an empty folder. Gives its address."""
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        port = probe.getsockname()[1]
+    path = str(getattr(workspace, "path", workspace))
+    command = [sys.executable, "-m", "forecasting", "serve", "--workspace", path, "--port", str(port), "--no-browser"]
+    with tempfile.TemporaryDirectory() as folder, Path(folder, "log").open("w+") as log:
+        server = subprocess.Popen([*command, *options], cwd=folder, stdout=log, stderr=subprocess.STDOUT)
+        try:
+            _wait_for(server, port, Path(log.name))
+            yield f"http://127.0.0.1:{port}"
+        finally:
+            server.kill()
+            server.wait()
+            print(Path(log.name).read_text())  # the page hides tracebacks; pytest shows this on a failure
+
+
+def _wait_for(server, port, log):
+    deadline = time.monotonic() + _PATIENCE_SECONDS
+    while server.poll() is None and time.monotonic() < deadline:
+        try:
+            socket.create_connection(("127.0.0.1", port), timeout=1).close()
+        except OSError:
+            time.sleep(0.1)
+        else:
+            return
+    raise AssertionError(f"The server did not start:\n{log.read_text()}")
+
+
+def settle(tab):
+    """Wait until the page has finished running and drawing. Fails if it shows an exception."""
+    tab.evaluate("window.quietSince = 0")
+    tab.wait_for_function(_SETTLED, polling=40, timeout=_PATIENCE_SECONDS * 1000)
+    assert not tab.get_by_test_id("stException").count(), f"{tab.url} shows an exception"
+
+
+def visit(tab, address):
+    tab.goto(address)
+    settle(tab)
+
+
+def click_cell(tab, table_name, row, x=30):
+    """Click in a table, which is a canvas: row -1 is the headings, and 30 pixels in is the Open button."""
+    grid = tab.locator(f".st-key-table_{table_name.lower().replace(' ', '_')} .dvn-scroller")
+    position = {"x": x, "y": 48 + 30 * row}
+    grid.hover(position=position)
+    grid.click(position=position, delay=50)
+    settle(tab)
