@@ -16,6 +16,7 @@ class Part(StrEnum):
     LEARNED = "learned"
     ZERO_FLOOR = "zero_floor"
     SAFETY = "safety"
+    OVERRIDE = "override"
 
     @property
     def label(self) -> str:
@@ -40,4 +41,5 @@ _WORDS = {
     Part.LEARNED: ("Similar series", "What happened next to other series with a history like this one."),
     Part.ZERO_FLOOR: ("Kept at zero", "The steps before came to less than nothing."),
     Part.SAFETY: ("Safety rule", "Raised to a floor, to guard against running out."),
+    Part.OVERRIDE: ("Override", "Changed by a planner."),
 }

@@ -1,5 +1,6 @@
 """DuckDB connections that stay offline and write a fixed storage format."""
 
+from importlib.resources import files
 from pathlib import Path
 
 import duckdb
@@ -26,6 +27,11 @@ def connect(scratch: Path | None = None) -> Connection:
 def attach(connection: Connection, path: Path, alias: str, *, write: bool = False) -> None:
     mode = f"STORAGE_VERSION '{STORAGE_VERSION}'" if write else "READ_ONLY"
     connection.execute(f"ATTACH {literal(str(path))} AS {identifier(alias)} (TYPE duckdb, {mode})")
+
+
+def script(name: str) -> str:
+    """One of this package's .sql files."""
+    return files("forecasting.store").joinpath(f"{name}.sql").read_text(encoding="utf-8")
 
 
 def literal(text: str) -> str:

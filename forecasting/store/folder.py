@@ -19,7 +19,8 @@ from forecasting.errors import WorkspaceError
 from forecasting.store.manifest import Manifest
 
 MANIFEST = "workspace.json"
-DATA_FOLDERS = ("history", "runs")
+DECISIONS = "decisions"
+DATA_FOLDERS = ("history", "runs", DECISIONS)
 WRITER_WAIT_SECONDS = 60.0
 BRIEF_WAIT_SECONDS = 30.0
 
@@ -39,8 +40,8 @@ class Folder:
             return Manifest.from_text((self.path / MANIFEST).read_text(encoding="utf-8"))
         except FileNotFoundError:
             # Without this check a writer would take every file here for debris.
-            if any(any((self.path / name).glob("*")) for name in DATA_FOLDERS):
-                raise self.damaged(f"it has a history or runs folder but no {MANIFEST}") from None
+            if any(any((self.path / name).glob("*.duckdb")) for name in DATA_FOLDERS):
+                raise self.damaged(f"it has data files but no {MANIFEST}") from None
             return Manifest()
         except NotADirectoryError:
             raise WorkspaceError(f"{self.path} is a file; a workspace is a folder.") from None
@@ -86,25 +87,34 @@ class Folder:
     @contextmanager
     def writing(self) -> Iterator[Manifest]:
         """Be the only importer or runner. Build files named by `new_file`, then publish with `update`."""
-        with self.lock("writer", WRITER_WAIT_SECONDS):
+        with self.changing("history", "runs", seconds=WRITER_WAIT_SECONDS) as manifest:
+            shutil.rmtree(self.scratch, ignore_errors=True)
+            self.scratch.mkdir(exist_ok=True)
+            try:
+                yield manifest
+            finally:
+                shutil.rmtree(self.scratch, ignore_errors=True)
+
+    @contextmanager
+    def changing(self, *data_folders: str, seconds: float = BRIEF_WAIT_SECONDS) -> Iterator[Manifest]:
+        """Be the only one adding files to these folders, and clear their debris before and after."""
+        with self.lock(data_folders[0], seconds):
             if not (self.path / MANIFEST).exists():
                 self.update(lambda manifest: manifest)
-            self._clear_debris()
-            self.scratch.mkdir(exist_ok=True)
+            self._clear_debris(data_folders)
             try:
                 yield self.manifest()
             finally:
-                self._clear_debris()
+                self._clear_debris(data_folders)
 
     def new_file(self, data_folder: str) -> str:
         """A name, relative to the workspace, that no file has had before."""
         (self.path / data_folder).mkdir(exist_ok=True)
         return f"{data_folder}/{uuid.uuid4().hex[:16]}.duckdb"
 
-    def _clear_debris(self) -> None:
+    def _clear_debris(self, data_folders: tuple[str, ...]) -> None:
         in_use = self.manifest().files()
-        shutil.rmtree(self.scratch, ignore_errors=True)
-        for name in DATA_FOLDERS:
+        for name in data_folders:
             for file in (self.path / name).glob("*.duckdb*"):
                 if f"{name}/{file.name}" not in in_use:
                     with suppress(OSError):  # Windows keeps a file that a dashboard still has open

@@ -56,6 +56,7 @@ class Manifest:
     imports: tuple[ImportEntry, ...] = ()
     runs: tuple[RunEntry, ...] = ()
     simulated: bool = False
+    decisions: str | None = None  # the decisions file, once there is one
 
     @property
     def history(self) -> ImportEntry | None:
@@ -68,12 +69,14 @@ class Manifest:
     def files(self) -> set[str]:
         """The data files in use: every run, the latest run's history, the current one and one to undo to."""
         histories = [*self.imports[-2:], *([self.run.history] if self.run else [])]
-        return {entry.file for entry in histories} | {run.file for run in self.runs}
+        names = [*(entry.file for entry in histories), *(run.file for run in self.runs), self.decisions]
+        return {name for name in names if name}
 
     def to_text(self) -> str:
         plain = {
             "format": FORMAT,
             "simulated": self.simulated,
+            "decisions": self.decisions,
             "settings": self.settings.to_json(),
             "imports": [asdict(entry) for entry in self.imports],
             "runs": [{**asdict(run), "settings": run.settings.to_json()} for run in self.runs],
@@ -94,6 +97,7 @@ class Manifest:
             tuple(ImportEntry(**entry) for entry in plain["imports"]),
             tuple(_run_entry(**run) for run in plain["runs"]),
             plain["simulated"],
+            plain.get("decisions"),
         )
 
 

@@ -37,7 +37,8 @@ CREATE TABLE forecasts (
     promotion DOUBLE,
     learned DOUBLE,
     zero_floor DOUBLE,
-    safety DOUBLE
+    safety DOUBLE,
+    override DOUBLE         -- zero in the file; the run.forecasts view fills it from the decisions
 );
 
 CREATE TABLE spikes (

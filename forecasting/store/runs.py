@@ -3,7 +3,6 @@
 import io
 import json
 from collections.abc import Iterable, Mapping
-from importlib.resources import files
 from pathlib import Path
 
 import numpy as np
@@ -11,7 +10,7 @@ import pyarrow as pa
 
 from forecasting.pipeline import Plan, Prepared
 from forecasting.results import Tables
-from forecasting.store.connection import Connection, attach, connect
+from forecasting.store.connection import Connection, attach, connect, script
 from forecasting.store.folder import Folder
 from forecasting.store.manifest import ImportEntry
 from forecasting.store.snapshot import Snapshot
@@ -49,7 +48,7 @@ def _create(connection: Connection, run: Path, history: Path) -> None:
     attach(connection, history, "data")
     attach(connection, run, "run", write=True)
     connection.execute("USE run; BEGIN")
-    connection.execute(files("forecasting.store").joinpath("run_schema.sql").read_text(encoding="utf-8"))
+    connection.execute(script("run_schema"))
 
 
 def _insert(connection: Connection, table: str, pieces: list[pa.Table]) -> None:

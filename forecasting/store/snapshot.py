@@ -8,9 +8,10 @@ import pandas as pd
 
 from forecasting.errors import WorkspaceError
 from forecasting.periods import Grid, Period
-from forecasting.store.connection import Connection, attach, connect
+from forecasting.store.connection import Connection, attach, connect, script
 from forecasting.store.folder import Folder
 from forecasting.store.manifest import ImportEntry, Manifest, RunEntry
+from forecasting.store.run_views import create_run_views
 
 Parameters = Sequence[Any] | Mapping[str, Any]
 
@@ -18,21 +19,22 @@ Parameters = Sequence[Any] | Mapping[str, Any]
 class Snapshot:
     """The current history as `data`, the latest run as `run`, and the history it saw as `run_history`.
 
+    `run.*` has the decisions in `decisions.*` laid over it; `run_file.*` is the run as it was made.
     Series ids belong to one history file: `run.*` and `run_history` share theirs, `data.*` may differ.
     `label(date)` turns a period's start into the date the user knows it by.
     Safe to share between threads, and unaffected by whatever is published later.
     """
 
-    def __init__(self, folder: Folder) -> None:
+    def __init__(self, folder: Folder, manifest: Manifest | None = None) -> None:
         self.folder = folder
         while True:
-            self.manifest = folder.manifest()
+            self.manifest = manifest or folder.manifest()
             try:
                 self._connection = _open(folder, self.manifest)
                 return
             except duckdb.Error as error:
                 # A writer may have replaced and cleared a file between our reading its name and opening it.
-                if folder.manifest() == self.manifest:
+                if manifest or folder.manifest() == self.manifest:
                     raise folder.damaged(f"a data file cannot be opened ({error})") from error
 
     @property
@@ -49,6 +51,10 @@ class Snapshot:
             _ = self.history  # no sales is the more useful thing to be told
             raise WorkspaceError(f"The workspace {self.folder.path} has no forecast yet. Make one with: spikecast run")
         return self.manifest.run
+
+    def as_of_run(self) -> "Snapshot":
+        """A snapshot whose `data` is the history that the latest run saw."""
+        return Snapshot(self.folder, Manifest(self.run.settings, (self.run.history,)))
 
     def cursor(self) -> Connection:
         """A connection for one thread: a shared one can hand a thread another's rows."""
@@ -73,11 +79,16 @@ class Snapshot:
 
 def _open(folder: Folder, manifest: Manifest) -> Connection:
     connection = connect()
+    if manifest.decisions:
+        attach(connection, folder.path / manifest.decisions, "decisions")
+    else:
+        connection.execute(f"ATTACH ':memory:' AS decisions; USE decisions; {script('decisions_schema')}; USE memory")
     if manifest.history:
         attach(connection, folder.path / manifest.history.file, "data")
         connection.execute(f"CREATE MACRO label(start) AS {_label(manifest.history.grid)}")
     if manifest.run:
-        attach(connection, folder.path / manifest.run.file, "run")
+        attach(connection, folder.path / manifest.run.file, "run_file")
+        create_run_views(connection, manifest.run.file)
         seen = "data"
         if manifest.history is None or manifest.run.history.file != manifest.history.file:
             seen = "seen"

@@ -8,12 +8,15 @@ from forecasting.periods import Period
 from forecasting.pipeline import forecast_blocks, prepare
 from forecasting.progress import Progress, silent
 from forecasting.settings import NO_SAFETY_RULES, Settings
-from forecasting.store.folder import Folder
+from forecasting.store.decisions import deciding
+from forecasting.store.folder import DECISIONS, Folder
 from forecasting.store.history import load_panel
 from forecasting.store.manifest import RunEntry, now
+from forecasting.store.revisions import latest_decision, skus_decided_since, with_decisions
 from forecasting.store.runs import write_run
 from forecasting.store.snapshot import Snapshot
 from forecasting.workers import Workers
+from forecasting.workflows.revising import revise
 
 
 def for_this_run(
@@ -38,8 +41,9 @@ def run_forecast(
     with folder.writing() as manifest:
         started, settings = time.perf_counter(), settings or manifest.settings
         progress("Reading the history", 0.0)
-        with Snapshot(folder) as snapshot:
-            history, panel = snapshot.history, load_panel(snapshot)
+        with Snapshot(folder) as snapshot, snapshot.cursor() as cursor:
+            history, last_decision = snapshot.history, latest_decision(snapshot)
+            panel = with_decisions(load_panel(snapshot), cursor)
         plan = prepare(panel, settings, progress)
         file, fallbacks = write_run(folder, history, plan, forecast_blocks(panel, plan, progress, workers))
         notes = list(history.notes)
@@ -47,7 +51,17 @@ def run_forecast(
             notes.append(f"Safety rules are about weeks, and do not apply to {history.grid.period.adjective} data.")
         entry = RunEntry(file, now(), history, settings, time.perf_counter() - started, fallbacks, notes)
         folder.update(lambda current: replace(current, runs=(*current.runs, entry)))
+        _catch_up(folder, last_decision)
         return entry
+
+
+def _catch_up(folder: Folder, last_decision: int) -> None:
+    """Spike decisions made while the run was working hold in it too."""
+    with folder.lock(DECISIONS), Snapshot(folder) as snapshot:  # the lock lets a save under way finish
+        skus = skus_decided_since(snapshot, last_decision)
+    if skus:
+        with deciding(folder) as draft:
+            revise(draft, skus)
 
 
 def run_summary(run: RunEntry) -> list[str]:
