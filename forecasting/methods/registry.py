@@ -12,6 +12,7 @@ _FAMILIES = (
     "hybrid",
     "hybrid_published",
     "baselines",
+    "rbf",
     "weather_networks",
 )
 

@@ -49,7 +49,7 @@ class Forecaster:
 
     trainer: Trainer
     seed: int
-    similarity: Similarity = Similarity()
+    similarity: Similarity
     hidden: int = 0
 
     @classmethod
