@@ -4,6 +4,7 @@ Each save copies the small decisions file, changes the copy and publishes it. So
 never waits for a run, and a save that is killed leaves nothing half done.
 """
 
+import getpass
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -14,6 +15,14 @@ from forecasting.errors import InputError
 from forecasting.store.connection import Connection, attach, connect, script
 from forecasting.store.folder import DECISIONS, Folder
 from forecasting.store.snapshot import Snapshot
+
+
+def system_user() -> str:
+    """The author of a decision, where nobody has given a name."""
+    try:
+        return getpass.getuser()
+    except (OSError, KeyError):  # a container's user may have no name
+        return "unknown"
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,1 @@
+"""What planners do with forecasts: review, override, order and score them."""
