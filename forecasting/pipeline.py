@@ -1,11 +1,12 @@
 """A run, in order: learn from the portfolio, then for each block spikes, method, safety rules and intervals."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from forecasting.evaluation.intervals import backtest_errors, bounds, error_quantiles
+from forecasting.evaluation.ordering import summed_error_quantiles
 from forecasting.methods.contract import Block, Learned, Method
 from forecasting.methods.guard import FALLBACK, guarded, learn
 from forecasting.methods.registry import method_named
@@ -28,6 +29,7 @@ class Prepared:
     parameters: Mapping[str, float]
     learned: Learned
     quantiles: np.ndarray
+    summed_errors: np.ndarray = field(default_factory=lambda: np.empty(0))  # for safety stock
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,8 +51,8 @@ def prepare(panel: Panel, settings: Settings, progress: Progress = silent) -> Pl
         learned = learn(method, portfolio)
         if not method.learn and (chosen == index).any() and (chosen != index).any():
             portfolio = replace(portfolio, panel=panel.rows(chosen == index))
-        quantiles = error_quantiles(backtest_errors(method, portfolio, progress))
-        prepared.append(Prepared(name, parameters, learned, quantiles))
+        errors = backtest_errors(method, portfolio, progress)
+        prepared.append(Prepared(name, parameters, learned, error_quantiles(errors), summed_error_quantiles(errors)))
     return Plan(settings, tuple(prepared))
 
 

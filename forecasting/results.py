@@ -9,6 +9,8 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from forecasting.evaluation.intervals import error_scale
+from forecasting.evaluation.ordering import recent_daily_sales
 from forecasting.events.timeline import Timeline
 from forecasting.kinds import KINDS, kinds_of
 from forecasting.methods.contract import Block
@@ -64,7 +66,8 @@ class Tables:
 def tables_of(answer: Answer) -> Tables:
     listed = [_spike_tables(answer.block, timeline, rows) for timeline, rows in answer.block.timelines]
     spikes, evidence = (pa.concat_tables(tables) for tables in zip(*listed, strict=True))
-    return Tables(_series(answer), _forecasts(answer), spikes, evidence, _rules(answer))
+    scale, error_class = error_scale(answer.block.panel, answer.outcome.base)
+    return Tables(_series(answer, error_class), _forecasts(answer, scale), spikes, evidence, _rules(answer))
 
 
 def _words(codes: np.ndarray, words: Sequence[str]) -> pa.Array:
@@ -83,7 +86,7 @@ def _numbers(values: np.ndarray) -> pa.Array:
     return pa.array(values, from_pandas=True)  # NaN becomes NULL
 
 
-def _series(answer: Answer) -> pa.Table:
+def _series(answer: Answer, error_class: np.ndarray) -> pa.Table:
     panel, spikes, outcome = answer.block.panel, answer.block.spikes, answer.outcome
     fell_back = np.isin(np.arange(len(panel)), list(outcome.fallbacks))
     return pa.table(
@@ -99,11 +102,13 @@ def _series(answer: Answer) -> pa.Table:
             "recent_mean": _numbers(known_mean(panel.values[:, -RECENT_PERIODS:])),
             "forecast_total": answer.final.sum(axis=1),
             "safety_total": answer.rules.added.sum(axis=1),
+            "recent_daily": _numbers(recent_daily_sales(panel)),
+            "error_class": error_class,
         }
     )
 
 
-def _forecasts(answer: Answer) -> pa.Table:
+def _forecasts(answer: Answer, scale: np.ndarray) -> pa.Table:
     block, (count, horizon) = answer.block, answer.final.shape
     steps, panel = np.arange(horizon), block.panel
     names: list[str] = []
@@ -122,6 +127,7 @@ def _forecasts(answer: Answer) -> pa.Table:
             "forecast": answer.final.ravel(),
             "lower": answer.lower.ravel(),
             "upper": answer.upper.ravel(),
+            "error_scale": scale.ravel().astype(np.float32),
             "rule": _words(answer.rules.raised_by, RULES),
             "event_name": _words(events, names),
             **{part.value: parts.get(part, nothing).ravel() for part in Part},

@@ -89,6 +89,27 @@ class Adoption:
 
 
 @dataclass(frozen=True)
+class OrderSettings:
+    """How orders are proposed, and the terms of items that have none of their own. No forecast depends on these."""
+
+    service_level: float = 0.95  # the chance of not running out between two deliveries
+    lead_time_days: float = 14.0
+    review_days: float = 7.0  # from one order to the next
+    pack_size: float = 1.0
+    shelf_life_days: float | None = None
+    overstock_days: float = 84.0  # stock beyond this much demand is too much
+
+    def __post_init__(self) -> None:
+        level = self.service_level
+        _require(0.5 <= level <= 0.999, f"The service level is 50% to 99.9%, not {100 * level:g}%.")
+        _require(0 <= self.lead_time_days <= 1000, f"A lead time is 0 to 1,000 days, not {self.lead_time_days:g}.")
+        _require(1 <= self.review_days <= 366, f"Orders are 1 to 366 days apart, not {self.review_days:g}.")
+        _require(self.pack_size > 0, f"A pack holds more than 0 units, not {self.pack_size:g}.")
+        for name, days in (("A shelf life", self.shelf_life_days), ("The over-stock limit", self.overstock_days)):
+            _require(days is None or days > 0, f"{name} is more than 0 days, not {days}.")
+
+
+@dataclass(frozen=True)
 class Settings:
     method: str = DEFAULT_METHOD
     horizon: int = 12

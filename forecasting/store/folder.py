@@ -16,11 +16,13 @@ import duckdb
 from filelock import FileLock, Timeout
 
 from forecasting.errors import WorkspaceError
+from forecasting.store.connection import is_damage
 from forecasting.store.manifest import Manifest
 
 MANIFEST = "workspace.json"
 DECISIONS = "decisions"
-DATA_FOLDERS = ("history", "runs", DECISIONS)
+SCORES = "scores"
+DATA_FOLDERS = ("history", "runs", DECISIONS, SCORES)
 WRITER_WAIT_SECONDS = 60.0
 BRIEF_WAIT_SECONDS = 30.0
 
@@ -54,6 +56,9 @@ class Folder:
             "Restore a backup, or import into a new folder."
         )
 
+    def unreadable(self, error: BaseException) -> WorkspaceError:
+        return self.damaged(f"a data file cannot be read ({error})")
+
     def update(self, change: Callable[[Manifest], Manifest]) -> Manifest:
         """Publish a change to the manifest, all at once or not at all."""
         with self.lock("manifest"):
@@ -64,6 +69,7 @@ class Folder:
                 file.flush()
                 os.fsync(file.fileno())
             draft.replace(self.path / MANIFEST)
+            _flush_folder(self.path)
             return manifest
 
     @contextmanager
@@ -80,6 +86,8 @@ class Folder:
                 f"{seconds:.0f} seconds. Nothing was changed. Try again when that one has finished."
             ) from None
         except (OSError, duckdb.IOException, duckdb.FatalException, duckdb.TransactionException) as error:
+            if is_damage(error):
+                raise self.unreadable(error) from error
             raise WorkspaceError(
                 f"Could not write to the workspace {self.path}: {error}. Nothing was changed."
             ) from error
@@ -119,3 +127,13 @@ class Folder:
                 if f"{name}/{file.name}" not in in_use:
                     with suppress(OSError):  # Windows keeps a file that a dashboard still has open
                         file.unlink()
+
+
+def _flush_folder(path: Path) -> None:
+    """Make a rename outlast a power cut before the files it replaced are cleared. Windows cannot, and need not."""
+    with suppress(OSError):
+        descriptor = os.open(path, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)

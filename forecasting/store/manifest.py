@@ -7,13 +7,14 @@ from typing import Any, Self
 
 from forecasting.errors import WorkspaceError
 from forecasting.periods import Grid, Period
-from forecasting.settings import Settings
+from forecasting.settings import OrderSettings, Settings
 
 FORMAT = 1
 
 
 def now() -> str:
-    return datetime.now(UTC).isoformat(timespec="seconds")
+    """To the microsecond, as the decision log is: scoring asks whether an override or an import came first."""
+    return datetime.now(UTC).isoformat(timespec="microseconds")
 
 
 @dataclass(frozen=True)
@@ -46,6 +47,7 @@ class RunEntry:
     fallbacks: dict[str, int] = field(default_factory=dict)  # series, by reason
     notes: list[str] = field(default_factory=list)
     replay: bool = False  # made afterwards, from the history up to an earlier week
+    slim: bool = False  # its file holds only `series`, and the columns of `forecasts` that are scored
 
 
 @dataclass(frozen=True)
@@ -57,6 +59,8 @@ class Manifest:
     runs: tuple[RunEntry, ...] = ()
     simulated: bool = False
     decisions: str | None = None  # the decisions file, once there is one
+    scores: str | None = None  # the accuracy record, likewise
+    orders: OrderSettings = field(default_factory=OrderSettings)
 
     @property
     def history(self) -> ImportEntry | None:
@@ -69,7 +73,7 @@ class Manifest:
     def files(self) -> set[str]:
         """The data files in use: every run, the latest run's history, the current one and one to undo to."""
         histories = [*self.imports[-2:], *([self.run.history] if self.run else [])]
-        names = [*(entry.file for entry in histories), *(run.file for run in self.runs), self.decisions]
+        names = [*(entry.file for entry in histories), *(run.file for run in self.runs), self.decisions, self.scores]
         return {name for name in names if name}
 
     def to_text(self) -> str:
@@ -77,6 +81,8 @@ class Manifest:
             "format": FORMAT,
             "simulated": self.simulated,
             "decisions": self.decisions,
+            "scores": self.scores,
+            "orders": asdict(self.orders),
             "settings": self.settings.to_json(),
             "imports": [asdict(entry) for entry in self.imports],
             "runs": [{**asdict(run), "settings": run.settings.to_json()} for run in self.runs],
@@ -98,6 +104,8 @@ class Manifest:
             tuple(_run_entry(**run) for run in plain["runs"]),
             plain["simulated"],
             plain.get("decisions"),
+            plain.get("scores"),
+            OrderSettings(**plain.get("orders", {})),
         )
 
 

@@ -15,7 +15,9 @@ CREATE TABLE series (
     last_quantity DOUBLE,   -- the last known period, which is also the naive forecast
     recent_mean DOUBLE,     -- of the last 13 periods
     forecast_total DOUBLE,
-    safety_total DOUBLE
+    safety_total DOUBLE,
+    recent_daily DOUBLE,    -- sales a day over the last 14 working days
+    error_class SMALLINT    -- which of the plan's error quantiles apply
 );
 
 CREATE TABLE forecasts (
@@ -26,6 +28,7 @@ CREATE TABLE forecasts (
     forecast DOUBLE,        -- the sum of the contributions below
     lower DOUBLE,
     upper DOUBLE,
+    error_scale FLOAT,      -- the unit of the plan's error quantiles
     rule VARCHAR,           -- the rule that raised this period, or empty
     event_name VARCHAR,     -- the event whose window holds this period, or empty
     level DOUBLE,

@@ -33,7 +33,7 @@ def write_run(folder: Folder, history: ImportEntry, plan: Plan, blocks: Iterable
         for table, pieces in waiting.items():
             _insert(connection, table, pieces)
         for position, each in enumerate(plan.methods):
-            packed = [_pack(each.learned), _pack({"quantiles": each.quantiles})]
+            packed = [_pack(each.learned), _pack({"quantiles": each.quantiles, "summed_errors": each.summed_errors})]
             connection.execute(
                 "INSERT INTO plan VALUES (?, ?, ?, ?, ?)",
                 [position, each.method, json.dumps(dict(each.parameters)), *packed],
@@ -65,10 +65,16 @@ def load_plan(snapshot: Snapshot) -> Plan:
     settings = snapshot.run.settings
     stored = snapshot.frame("SELECT method, parameters, learned, quantiles FROM run.plan ORDER BY position")
     methods = [
-        Prepared(method, json.loads(parameters), _unpack(learned), _unpack(quantiles)["quantiles"])
+        Prepared(method, json.loads(parameters), _unpack(learned), **_unpack(quantiles))
         for method, parameters, learned, quantiles in stored.itertuples(index=False)
     ]
     return Plan(settings, tuple(methods))
+
+
+def load_summed_errors(snapshot: Snapshot) -> list[tuple[str, np.ndarray]]:
+    """Each of the run's methods with its summed backtest errors, without reading what it learned."""
+    stored = snapshot.frame("SELECT method, quantiles FROM run.plan ORDER BY position")
+    return [(method, _unpack(packed)["summed_errors"]) for method, packed in stored.itertuples(index=False)]
 
 
 def _pack(arrays: Mapping[str, np.ndarray]) -> bytes:

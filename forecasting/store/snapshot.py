@@ -8,7 +8,7 @@ import pandas as pd
 
 from forecasting.errors import WorkspaceError
 from forecasting.periods import Grid, Period
-from forecasting.store.connection import Connection, attach, connect, script
+from forecasting.store.connection import Connection, attach, connect, is_damage, script
 from forecasting.store.folder import Folder
 from forecasting.store.manifest import ImportEntry, Manifest, RunEntry
 from forecasting.store.run_views import create_run_views
@@ -35,7 +35,7 @@ class Snapshot:
             except duckdb.Error as error:
                 # A writer may have replaced and cleared a file between our reading its name and opening it.
                 if manifest or folder.manifest() == self.manifest:
-                    raise folder.damaged(f"a data file cannot be opened ({error})") from error
+                    raise folder.unreadable(error) from error
 
     @property
     def history(self) -> ImportEntry:
@@ -65,7 +65,7 @@ class Snapshot:
             try:
                 return cursor.execute(sql, parameters).df()
             except duckdb.IOException as error:
-                raise self.folder.damaged(f"a data file cannot be read ({error})") from error
+                raise self.folder.unreadable(error) from error
 
     def close(self) -> None:
         self._connection.close()
@@ -73,8 +73,10 @@ class Snapshot:
     def __enter__(self) -> Self:
         return self
 
-    def __exit__(self, *exception: object) -> None:
+    def __exit__(self, kind: object, error: BaseException | None, trace: object) -> None:
         self.close()
+        if error and is_damage(error):
+            raise self.folder.unreadable(error) from error
 
 
 def _open(folder: Folder, manifest: Manifest) -> Connection:
@@ -83,6 +85,8 @@ def _open(folder: Folder, manifest: Manifest) -> Connection:
         attach(connection, folder.path / manifest.decisions, "decisions")
     else:
         connection.execute(f"ATTACH ':memory:' AS decisions; USE decisions; {script('decisions_schema')}; USE memory")
+    if manifest.scores:
+        attach(connection, folder.path / manifest.scores, "scores")
     if manifest.history:
         attach(connection, folder.path / manifest.history.file, "data")
         connection.execute(f"CREATE MACRO label(start) AS {_label(manifest.history.grid)}")

@@ -1,0 +1,68 @@
+"""Accuracy from scored totals: which runs count, what the totals mean, and what each step added."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime
+
+import numpy as np
+import pandas as pd
+
+from forecasting.panel import Panel
+from forecasting.periods import Grid
+
+# Each builds on the one before. Totals hold `<step>_total` (units forecast) and `<step>_error` (absolute).
+STEPS = ("naive", "method", "rules", "final")
+
+
+@dataclass(frozen=True)
+class KeptRun:
+    key: str
+    origin: datetime  # the first instant of its first forecast period
+    period: str
+    created: datetime
+    replay: bool
+
+
+def counted_runs(runs: Sequence[KeptRun], grid: Grid) -> list[KeptRun]:
+    """One run an origin: the last one made at the time, or else the last replay. Oldest origin first.
+
+    Runs on other periods, or on weeks that start on another day, have no actuals to meet.
+    """
+    chosen = {}
+    for run in sorted(runs, key=lambda run: (not run.replay, run.created)):
+        if run.period == grid.period and grid.starts(grid.index_of(run.origin)) == np.datetime64(run.origin):
+            chosen[run.origin] = run
+    return [chosen[origin] for origin in sorted(chosen)]
+
+
+def fingerprints(panel: Panel, periods: np.ndarray) -> np.ndarray:
+    """A number for each period that changes when its actuals do, and not when series are renumbered."""
+    names = pd.util.hash_pandas_object(panel.keys[["sku", "warehouse"]], index=False).to_numpy()
+    prints = np.zeros(len(periods), dtype=np.uint64)
+    for index, period in enumerate(periods):
+        actual = panel.values[:, period]
+        known = ~np.isnan(actual)
+        prints[index] = pd.util.hash_array(names[known] ^ pd.util.hash_array(actual[known])).sum()
+    return prints
+
+
+def with_measures(totals: pd.DataFrame) -> pd.DataFrame:
+    """Adds shares of actual demand, which are undefined (NaN) where nothing sold.
+
+    `<step>_wape`; `<step>_bias`, positive for too high; `<step>_added`, the WAPE that the step took off;
+    `coverage`, the share of actuals inside the 80% interval.
+    """
+    actual = totals["actual"].astype(float).where(totals["actual"] > 0)
+    measures = {"coverage": totals["covered"] / totals["forecasts"].where(totals["forecasts"] > 0)}
+    for index, step in enumerate(STEPS):
+        measures[f"{step}_wape"] = totals[f"{step}_error"] / actual
+        measures[f"{step}_bias"] = (totals[f"{step}_total"] - actual) / actual
+        if index:
+            measures[f"{step}_added"] = (totals[f"{STEPS[index - 1]}_error"] - totals[f"{step}_error"]) / actual
+    return totals.assign(**measures)
+
+
+def steps_of(measures: pd.Series) -> pd.DataFrame:
+    """One row of `with_measures` as a row a step: `step, wape, bias, added`."""
+    columns = {name: [measures.get(f"{step}_{name}", np.nan) for step in STEPS] for name in ("wape", "bias", "added")}
+    return pd.DataFrame({"step": STEPS, **columns})

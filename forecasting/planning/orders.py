@@ -1,0 +1,181 @@
+"""Proposed orders: a periodic review, order-up-to policy on the forecast, and a simple formula beside it.
+
+Time is in days from the start of the first forecast period, when the stock is taken to have been counted.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+from statistics import NormalDist
+
+import numpy as np
+
+from forecasting.evaluation.ordering import SERVICE_LEVELS
+from forecasting.settings import OrderSettings
+
+_ROUNDING = 1e-9
+
+
+@dataclass(frozen=True, eq=False)
+class Outlook:
+    """What a run says about coming demand. Arrays have one row a series.
+
+    forecast, error_scale: series x horizon.
+    summed_errors: groups x horizon x SERVICE_LEVELS, from `summed_error_quantiles`.
+    error_group: each series' row in `summed_errors`.
+    recent_daily: for the simple formula.
+    """
+
+    forecast: np.ndarray
+    error_scale: np.ndarray
+    summed_errors: np.ndarray
+    error_group: np.ndarray
+    recent_daily: np.ndarray
+    period_days: float
+
+    @property
+    def horizon_days(self) -> float:
+        return self.forecast.shape[1] * self.period_days
+
+    def row(self, row: int) -> "Outlook":
+        one = slice(row, row + 1)
+        own = (self.error_group[one], self.recent_daily[one], self.period_days)
+        return Outlook(self.forecast[one], self.error_scale[one], self.summed_errors, *own)
+
+    def demand(self, days: np.ndarray | float) -> np.ndarray:
+        """Forecast demand up to each series' `days`."""
+        return _total_until(self._demand_so_far, days / self.period_days)
+
+    def safety_stock(self, days: np.ndarray, service_level: float) -> np.ndarray:
+        """What demand summed over `days` stayed within, above its forecast, in that share of backtests."""
+        periods, horizon = days / self.period_days, self.forecast.shape[1]
+        deviations = [NormalDist().inv_cdf(level) for level in (*SERVICE_LEVELS, service_level)]
+        weights = [np.interp(deviations[-1], deviations[:-1], unit) for unit in np.eye(len(SERVICE_LEVELS))]
+        by_step = self.summed_errors @ weights
+        step = np.clip(periods, 1, horizon) - 1
+        below, above = (by_step[self.error_group, end(step).astype(int)] for end in (np.floor, np.ceil))
+        error = below + (above - below) * (step % 1)
+        # No backtest sees inside a period: a part of one is taken to err by the square root of its share.
+        spanned = np.where(periods < 1, np.sqrt(periods), periods)
+        return np.maximum(error * _total_until(self._scale_so_far, spanned), 0)
+
+    def days_until(self, units: np.ndarray) -> np.ndarray:
+        """When forecast demand passes `units`; infinite if that is not within the horizon."""
+        so_far, rows = self._demand_so_far, np.arange(len(units))
+        whole = (so_far[:, 1:] <= units[:, None] + _ROUNDING).sum(axis=1)
+        inside = np.minimum(whole, self.forecast.shape[1] - 1)
+        part = (units - so_far[rows, inside]) / np.maximum(self.forecast[rows, inside], _ROUNDING)
+        return np.where(whole > inside, np.inf, (whole + np.clip(part, 0, 1)) * self.period_days)
+
+    @cached_property
+    def _demand_so_far(self) -> np.ndarray:
+        return np.pad(np.cumsum(self.forecast, axis=1), ((0, 0), (1, 0)))
+
+    @cached_property
+    def _scale_so_far(self) -> np.ndarray:
+        return np.pad(np.cumsum(self.error_scale, axis=1, dtype=float), ((0, 0), (1, 0)))
+
+
+def _total_until(so_far: np.ndarray, periods: np.ndarray | float) -> np.ndarray:
+    """Running totals, read evenly within a period. Past the horizon they go on at its average rate."""
+    rows, horizon = np.arange(len(so_far)), so_far.shape[1] - 1
+    within = np.minimum(periods, horizon)
+    whole = np.minimum(within, horizon - 1).astype(int)
+    start, end = so_far[rows, whole], so_far[rows, whole + 1]
+    return start + (end - start) * (within - whole) + (periods - within) * so_far[:, -1] / horizon
+
+
+@dataclass(frozen=True, eq=False)
+class Supply:
+    """Each series' stock and terms, with defaults filled in. No shelf life is NaN."""
+
+    on_hand: np.ndarray
+    on_order: np.ndarray
+    lead_time_days: np.ndarray
+    pack_size: np.ndarray
+    shelf_life_days: np.ndarray
+
+    @property
+    def position(self) -> np.ndarray:
+        return self.on_hand + self.on_order
+
+    @property
+    def negligible(self) -> np.ndarray:
+        """Less than this is no reason to order or to warn: forecasts of dead items are rarely exactly zero."""
+        return np.minimum(self.pack_size, 1) / 2
+
+    def due_days(self, settings: OrderSettings) -> np.ndarray:
+        """When what is on order arrives: it was ordered at the last review, if not before."""
+        return np.maximum(self.lead_time_days - settings.review_days, 0)
+
+
+@dataclass(frozen=True, eq=False)
+class Proposal:
+    """One value a series. The warnings, from `short` on, are in units, and zero where there is none."""
+
+    demand: np.ndarray  # over lead time and review period
+    safety_stock: np.ndarray
+    order: np.ndarray
+    simple_order: np.ndarray
+    cut_for_shelf_life: np.ndarray
+    runs_out_days: np.ndarray  # without the proposed order; infinite if not within the horizon
+    short: np.ndarray  # before an order placed now can arrive
+    expiring: np.ndarray
+    excess: np.ndarray
+
+
+def propose(outlook: Outlook, supply: Supply, settings: OrderSettings) -> Proposal:
+    lead, due, position = supply.lead_time_days, supply.due_days(settings), supply.position
+    covered = lead + settings.review_days
+    demand, safety = outlook.demand(covered), outlook.safety_stock(covered, settings.service_level)
+
+    perishable, life = ~np.isnan(supply.shelf_life_days), np.nan_to_num(supply.shelf_life_days)
+    room = np.where(perishable, outlook.demand(lead + life) - position, np.inf)
+    uncut = _in_packs(demand + safety - position, supply)
+    # Shelf life takes from the safety stock in whole packs, but never leaves sellable demand unmet for a pack's sake.
+    least = _in_packs(np.minimum(demand - position, room), supply)
+    order = np.clip(np.floor(room / supply.pack_size + _ROUNDING) * supply.pack_size, least, uncut)
+
+    # Oldest sells first, and what is on hand counts as fresh, since its age is not known.
+    unsold = [supply.on_hand - outlook.demand(life), position - outlook.demand(due + life), order - np.maximum(room, 0)]
+    before_due = outlook.demand(due) - supply.on_hand
+    gap = before_due >= supply.negligible
+    short = np.maximum(before_due, outlook.demand(lead) - position)
+    ample = outlook.demand(np.maximum(settings.overstock_days, covered)) + safety + supply.pack_size
+    warnings = (short, np.where(perishable, np.max(unsold, axis=0), 0), position - ample)
+    lasts = outlook.days_until(np.where(gap, supply.on_hand, position))
+    selling = outlook.demand(outlook.horizon_days) - np.where(gap, supply.on_hand, position) >= supply.negligible
+    return Proposal(
+        demand,
+        safety,
+        order,
+        simple_order(outlook.recent_daily, covered, supply),
+        uncut - order,
+        np.where(selling, lasts, np.inf),
+        *(np.where(units >= supply.negligible, units, 0.0) for units in warnings),
+    )
+
+
+def simple_order(recent_daily: np.ndarray, days: np.ndarray, supply: Supply) -> np.ndarray:
+    """Recent daily sales times the days to cover, less stock and what is on order (Mrówczyńska and Sokołowski)."""
+    return _in_packs(np.nan_to_num(recent_daily) * days - supply.position, supply)
+
+
+def _in_packs(need: np.ndarray, supply: Supply) -> np.ndarray:
+    packs = np.ceil(need / supply.pack_size - _ROUNDING)
+    return np.where(need >= supply.negligible, np.round(packs * supply.pack_size, 9), 0.0)
+
+
+def projected_stock(
+    outlook: Outlook, supply: Supply, settings: OrderSettings, order: float
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """For one series: days, and its stock on them without and with the order. Below zero is unmet demand.
+
+    A day with a delivery comes twice, before and after it.
+    """
+    due, lead = supply.due_days(settings).item(), supply.lead_time_days.item()
+    last = max(outlook.horizon_days, lead + settings.review_days)
+    edges = np.arange(outlook.forecast.shape[1] + 1) * outlook.period_days
+    days = np.repeat(np.unique([*edges, due, lead, lead + settings.review_days, last]), 2)
+    after = np.arange(len(days)) % 2 == 1
+    without = supply.on_hand - outlook.demand(days) + supply.on_order * np.where(after, days >= due, days > due)
+    return days, without, without + order * np.where(after, days >= lead, days > lead)
