@@ -7,7 +7,7 @@ from typing import Any, Literal, Self
 
 from forecasting.errors import InputError
 
-DEFAULT_METHOD = "hybrid"
+DEFAULT_METHOD = "auto"
 LONGEST_HORIZON = 400
 WIDEST_WINDOW = 8
 

@@ -9,9 +9,11 @@ from forecasting.methods.contract import Method
 
 # Modules of this package, each with a METHODS tuple, in the order users see them.
 _FAMILIES = (
+    "auto",
     "hybrid",
     "hybrid_published",
     "baselines",
+    "intermittent",
     "rbf",
     "weather_networks",
 )

@@ -1,0 +1,73 @@
+"""Methods for slow movers, which smooth the size of a sale apart from how often one comes.
+
+`croston-sba` is Croston's method (1972, "Forecasting and stock control for intermittent demands") with the
+correction of Syntetos and Boylan (2005, "The accuracy of intermittent demand estimates"). `tsb` is from Teunter,
+Syntetos and Babai (2011, "Intermittent demand: linking forecasting to inventory obsolescence").
+Unknown periods are passed over.
+"""
+
+import numpy as np
+
+from forecasting.methods.contract import Block, Forecast, Method, Parameter
+from forecasting.panel import known_mean
+from forecasting.parts import Part
+
+
+def _smooth(observations: np.ndarray, alpha: float, start: np.ndarray) -> np.ndarray:
+    """Each series' estimate before every period, and after the last. NaN observations leave it as it was."""
+    estimates = np.empty((observations.shape[1] + 1, len(observations)))
+    estimates[0] = start
+    for period, seen in enumerate(observations.T):
+        before = estimates[period]
+        estimates[period + 1] = np.where(np.isnan(seen), before, before + alpha * (seen - before))
+    return estimates.T
+
+
+def _sizes(values: np.ndarray, alpha: float) -> np.ndarray:
+    sales = np.where(values > 0, values, np.nan)
+    return _smooth(sales, alpha, known_mean(sales))
+
+
+def _chance_of_a_sale(values: np.ndarray) -> np.ndarray:
+    return np.where(np.isnan(values), np.nan, values > 0)
+
+
+def _flat(block: Block, rates: np.ndarray) -> Forecast:
+    level = np.repeat(np.nan_to_num(rates[:, -1:]), block.horizon, axis=1)
+    fitted = np.where(np.isnan(block.panel.values), np.nan, rates[:, :-1]) if block.want_fitted else None
+    return Forecast({Part.LEVEL: level}, fitted)
+
+
+def croston_sba(block: Block) -> Forecast:
+    """(1 - alpha / 2) x smoothed size / smoothed interval between sales, each started at its mean."""
+    values, alpha = block.panel.values, block.parameters["smoothing"]
+    clock, sold = np.cumsum(~np.isnan(values), axis=1), values > 0
+    last_sale = np.pad(np.maximum.accumulate(clock * sold, axis=1), ((0, 0), (1, 0)))[:, :-1]
+    # History begins with a sale, so the wait before the first is not known.
+    intervals = np.where(sold & (last_sale > 0), clock - last_sale, np.nan)
+    usual = np.where(np.isnan(intervals).all(axis=1), clock[:, -1], known_mean(intervals))
+    return _flat(block, (1 - alpha / 2) * _sizes(values, alpha) / _smooth(intervals, alpha, usual))
+
+
+def tsb(block: Block) -> Forecast:
+    """Smoothed size x smoothed chance of a sale, each started at its mean. The chance falls in every silent period."""
+    values, sold = block.panel.values, _chance_of_a_sale(block.panel.values)
+    chance = _smooth(sold, block.parameters["chance_smoothing"], known_mean(sold))
+    return _flat(block, chance * _sizes(values, block.parameters["smoothing"]))
+
+
+_SMOOTHING = Parameter("smoothing", "Smoothing", 0.1, 0.01, 1.0, "Higher follows recent sales more closely.")
+METHODS = (
+    Method(
+        "croston-sba",
+        "For slow movers: the usual sale over the usual wait between sales, with its bias removed.",
+        croston_sba,
+        parameters=(_SMOOTHING,),
+    ),
+    Method(
+        "tsb",
+        "For slow movers: the usual sale times the chance of one, which fades when sales stop.",
+        tsb,
+        parameters=(_SMOOTHING, Parameter("chance_smoothing", "Smoothing of the chance of a sale", 0.1, 0.01, 1.0)),
+    ),
+)
