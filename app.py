@@ -1,11 +1,10 @@
+"""The Overview, and the entry for `streamlit run app.py`."""
+
 from forecasting.dashboard.frame import page
-from forecasting.dashboard.tables import SERIES_COLUMNS, Column, table
-from forecasting.store.queries.listing import Listing
+from forecasting.dashboard.overview import fallbacks_section, headline_figures, totals_section, ways_in
 
 with page("Overview") as snapshot:
-    table(
-        snapshot,
-        Listing("FROM run.series", "series_id"),
-        {**SERIES_COLUMNS, "forecast_total": Column("Forecast", "units")},
-        "Series",
-    )
+    headline_figures(snapshot)
+    totals_section(snapshot)
+    ways_in()
+    fallbacks_section(snapshot)

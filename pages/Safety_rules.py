@@ -1,11 +1,24 @@
+"""Which safety rule changed which forecast, and which fired without changing anything."""
+
+import streamlit as st
+
+from forecasting.charts.wording import RULE_NAMES
 from forecasting.dashboard.frame import page
-from forecasting.dashboard.tables import SERIES_COLUMNS, Column, table
-from forecasting.store.queries.listing import Listing
+from forecasting.dashboard.rule_tabs import changes_tab, idle_tab, rule_figures, stop_unless_rules_apply, warehouses_tab
+from forecasting.dashboard.widgets import filter_box, search_box, tabs, warehouse_filter
+from forecasting.store.queries.rules import added_by_warehouse, idle_rules, rule_changes
 
 with page("Safety rules") as snapshot:
-    table(
-        snapshot,
-        Listing("FROM run.series", "series_id"),
-        {**SERIES_COLUMNS, "forecast_total": Column("Forecast", "units")},
-        "Series",
+    stop_unless_rules_apply(snapshot)
+    with st.container(horizontal=True):
+        search, warehouse = search_box("rule_search"), warehouse_filter(snapshot)
+        rule = filter_box("Rule", "All rules", list(RULE_NAMES), "rule_filter", RULE_NAMES.__getitem__)
+    rule_figures(snapshot, search, warehouse)
+    tabs(
+        "rules_tab",
+        {
+            "Raised forecasts": lambda: changes_tab(snapshot, rule_changes(search, warehouse, rule)),
+            "By warehouse": lambda: warehouses_tab(snapshot, added_by_warehouse(search, warehouse, rule)),
+            "Fired, changed nothing": lambda: idle_tab(snapshot, idle_rules(search, warehouse, rule)),
+        },
     )

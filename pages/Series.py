@@ -1,11 +1,18 @@
+"""One series: its forecast, and the reasons for it."""
+
 from forecasting.dashboard.frame import page
-from forecasting.dashboard.tables import SERIES_COLUMNS, Column, table
-from forecasting.store.queries.listing import Listing
+from forecasting.dashboard.series_picker import pick_series
+from forecasting.dashboard.series_tabs import detection_tab, forecast_tab, sales_tab, seasons_tab
+from forecasting.dashboard.widgets import tabs
 
 with page("Series") as snapshot:
-    table(
-        snapshot,
-        Listing("FROM run.series", "series_id"),
-        {**SERIES_COLUMNS, "forecast_total": Column("Forecast", "units")},
-        "Series",
+    story = pick_series(snapshot)
+    tabs(
+        "series_tab",
+        {
+            "Forecast": lambda: forecast_tab(snapshot, story),
+            "Seasonal plot": lambda: seasons_tab(story),
+            "Spike detection": lambda: detection_tab(snapshot, story),
+            "Sales history": lambda: sales_tab(snapshot, story),
+        },
     )

@@ -1,11 +1,17 @@
+"""Every spike with its verdict and evidence, and which events move which products."""
+
 from forecasting.dashboard.frame import page
-from forecasting.dashboard.tables import SERIES_COLUMNS, Column, table
-from forecasting.store.queries.listing import Listing
+from forecasting.dashboard.spike_tabs import events_tab, spike_detail, spike_filters, spike_list, stop_unless_spikes
+from forecasting.dashboard.widgets import tabs
+
+
+def every_spike() -> None:
+    spike = spike_list(snapshot, wanted)
+    if spike is not None:
+        spike_detail(snapshot, spike)
+
 
 with page("Spikes") as snapshot:
-    table(
-        snapshot,
-        Listing("FROM run.series", "series_id"),
-        {**SERIES_COLUMNS, "forecast_total": Column("Forecast", "units")},
-        "Series",
-    )
+    stop_unless_spikes(snapshot)
+    wanted = spike_filters(snapshot)
+    tabs("spikes_tab", {"Every spike": every_spike, "Events and products": lambda: events_tab(snapshot, wanted)})

@@ -2,9 +2,11 @@
 
 import html
 
+import numpy as np
 import plotly.graph_objects as go
 
 from forecasting.charts.palette import SALES, faded
+from forecasting.charts.wording import decimals_for
 from forecasting.periods import Period
 
 _DATE_FORMATS = {Period.MONTH: "%b %Y", Period.HOUR: "%a %-d %b %Y, %H:%M", Period.DAY: "%a %-d %b %Y"}
@@ -19,9 +21,15 @@ def hover_date(period: Period) -> str:
     return _DATE_FORMATS.get(period, "%-d %b %Y")
 
 
+def hover_units(values: np.ndarray) -> str:
+    """A hover template for y, with as many decimals as these values call for."""
+    return f"%{{y:,.{decimals_for(np.abs(np.nan_to_num(values)).max(initial=0))}~f}}"
+
+
 def new_figure(y_title: str = "", x_title: str = "", height: int = 340) -> go.Figure:
     """An empty figure on a clear background. Its text takes the colour of the page it is shown on."""
     lines = {"gridcolor": faded(SALES, 0.18), "zerolinecolor": faded(SALES, 0.5), "automargin": True}
+    lines["separatethousands"] = True
     return go.Figure(
         layout={
             "height": height,
@@ -30,7 +38,7 @@ def new_figure(y_title: str = "", x_title: str = "", height: int = 340) -> go.Fi
             "plot_bgcolor": "rgba(0,0,0,0)",
             "legend": {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom", "traceorder": "normal"},
             "hoverlabel": {"namelength": -1},
-            "xaxis": {"title": {"text": x_title}, "showgrid": False, **lines},
-            "yaxis": {"title": {"text": y_title}, **lines},
+            "xaxis": {"title": {"text": x_title or None}, "showgrid": False, **lines},
+            "yaxis": {"title": {"text": y_title or None}, **lines},
         }
     )

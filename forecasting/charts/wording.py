@@ -8,6 +8,16 @@ import pandas as pd
 from forecasting.periods import Grid, Period
 
 MISSING = "–"
+RULE_NAMES = {"low-demand": "Low demand", "up-trend": "Up-trend", "down-trend": "Down-trend"}
+VERDICT_NAMES = {"seasonal": "Seasonal", "one-off": "One-off"}
+KIND_NAMES = {
+    "ordinary": "Regular seller",
+    "seasonal": "Has seasonal spikes",
+    "slow": "Slow mover",
+    "new": "New",
+    "withdrawn": "Withdrawn",
+    "never sold": "Never sold",
+}
 _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 
 
@@ -69,6 +79,10 @@ def period_heading(grid: Grid) -> str:
 
 def per_period(period: Period) -> str:
     return f"Units {'an' if period is Period.HOUR else 'a'} {period}"
+
+
+def shortened(text: str, width: int) -> str:
+    return text if len(text) <= width else text[: width - 1].rstrip() + "…"
 
 
 def series_name(sku: str, warehouse: str, description: str = "") -> str:

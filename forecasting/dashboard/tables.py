@@ -56,6 +56,7 @@ def table(
     name: str,
     *,
     empty: str = "Nothing matches these filters.",
+    summary: str = "",
     height_rows: int = 10,
     choose: bool = False,
     opens_series: bool = True,
@@ -88,9 +89,9 @@ def table(
         marked = grid.draw(shown, columns, sort, height_rows)
         with st.container(horizontal=True, vertical_alignment="center"):
             paged = f"Rows {first + 1:,} to {first + len(shown):,} of {total:,}"
-            st.caption(paged if total > PAGE_ROWS else counted(total, "row"))
+            st.caption(". ".join(filter(None, [paged if total > PAGE_ROWS else counted(total, "row"), summary])))
             if total > PAGE_ROWS:
-                st.pagination(math.ceil(total / PAGE_ROWS), max_visible_pages=0, key=pager)
+                st.pagination(math.ceil(total / PAGE_ROWS), max_visible_pages=0, key=pager, persist_state="session")
             downloads(name, lambda: _for_download(snapshot, rows, columns))
     if linked and (click := st.session_state.get(f"{key}_open")):
         open_series(*shown.loc[click["row"], ["sku", "warehouse"]])
@@ -137,6 +138,7 @@ class _Grid:
             config["_open"] = st.column_config.ButtonColumn("Series", width=62, pinned=True, key=f"{self.key}_open")
         modes: list[Any] = ["single-row-required", "single-cell"] * self.choose + ["single-column"] * self.paged
         widget = f"{self.rows_key}_grid"
+        earlier_widget, earlier_row = st.session_state.get(f"{self.key}_marked", ("", 0))
         state: Any = st.dataframe(
             cells,
             height=min(len(cells), height_rows) * _ROW_PIXELS + 35,
@@ -145,11 +147,16 @@ class _Grid:
             key=widget,
             on_select=partial(self._clicked, widget, visible) if modes else "ignore",
             selection_mode=modes or "multi-row",
+            selection_default={"selection": {"rows": [earlier_row]}} if earlier_widget == widget else None,
             row_height=_ROW_PIXELS,
             placeholder=MISSING,
             alt=self.name,
         )
-        return min(next(iter(state["selection"]["rows"]), 0), len(rows) - 1) if self.choose else 0
+        if not self.choose:
+            return 0
+        marked = min(next(iter(state["selection"]["rows"]), 0), len(rows) - 1)
+        st.session_state[f"{self.key}_marked"] = (widget, marked)  # Streamlit forgets it on a change of page
+        return marked
 
     def _clicked(self, widget: str, columns: Mapping[str, Column]) -> None:
         """A heading sorts, or reverses the order. Any cell marks its row."""
@@ -197,9 +204,10 @@ def _config(column: Column, values: pd.Series, arrow: str) -> Any:
     if column.kind in _DATE_FORMATS:
         return st.column_config.DatetimeColumn(format=_DATE_FORMATS[column.kind], **shared)
     sign = "+" * column.kind.endswith("change")
-    if column.kind.startswith("percent"):
-        return st.column_config.NumberColumn(format=f"%{sign},.1f%%", **shared)
     sizes = values.dropna().astype(float).abs()
+    if column.kind.startswith("percent"):
+        return st.column_config.NumberColumn(format=f"%{sign},.{int(sizes.median() < 0.5)}f%%", **shared)
     whole = column.kind == "count" or (sizes % 1 == 0).all()
-    decimals = 0 if whole else decimals_for(3 * sizes[sizes > 0].median())
+    # The largest figure sets the decimals, unless that would round most of the others to nothing.
+    decimals = 0 if whole else decimals_for(min(sizes.max(), 100 * sizes[sizes > 0].median()))
     return st.column_config.NumberColumn(format=f"%{sign},.{decimals}f", **shared)

@@ -1,12 +1,13 @@
 """Small pieces that several pages use. A filter keeps its value, by key, when the user changes page."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import plotly.graph_objects as go
 import streamlit as st
 
 from forecasting.dashboard.caching import cached
+from forecasting.dashboard.text import plain
 from forecasting.store.queries.listing import common_values
 from forecasting.store.snapshot import Snapshot
 
@@ -18,6 +19,23 @@ _CHART_TOOLS = {"displaylogo": False, "modeBarButtons": [["resetScale2d", "toIma
 def chart(figure: go.Figure, key: str, description: str | None = None) -> None:
     """`description` is for screen readers."""
     st.plotly_chart(figure, key=key, config=_CHART_TOOLS, alt=description)
+
+
+def card(label: str, figure: str, remark: str, meaning: str = "") -> None:
+    """A headline figure with a line under it."""
+    st.metric(plain(label), plain(figure), delta_description=plain(remark), help=plain(meaning) or None, border=True)
+
+
+def tabs(key: str, contents: Mapping[str, Callable[[], None]]) -> None:
+    """Only the open tab is drawn. It is still the open one when the user comes back to the page."""
+    remembered = st.session_state.get(f"{key}_open")
+    if key not in st.session_state and remembered in contents:
+        st.session_state[key] = remembered
+    for tab, (label, draw) in zip(st.tabs(list(contents), key=key, on_change="rerun"), contents.items(), strict=True):
+        if tab.open:
+            st.session_state[f"{key}_open"] = label
+            with tab:
+                draw()
 
 
 def search_box(key: str) -> str:

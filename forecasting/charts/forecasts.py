@@ -1,0 +1,155 @@
+"""History and forecast over time, for one series or a total, and the layers that other figures share."""
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from forecasting.charts import palette
+from forecasting.charts.style import hover_date, hover_units, new_figure, plotly_text
+from forecasting.charts.wording import per_period, period_heading, units
+from forecasting.periods import Grid, Period
+from forecasting.store.queries.series import Story
+
+_RECENT = {Period.WEEK: 110, Period.MONTH: 48, Period.DAY: 91, Period.HOUR: 24 * 7}
+_MOST_MARKERS = 30
+
+
+def recent_periods(period: Period, horizon: int) -> int:
+    """Enough history to judge a forecast by, and little enough to leave the forecast readable."""
+    return max(_RECENT[period], 2 * horizon)
+
+
+def since_launch(sales: pd.DataFrame, periods: int | None = None) -> pd.DataFrame:
+    launched = sales[sales["quantity"].notna().cummax()]
+    return launched if periods is None else launched.tail(periods)
+
+
+def time_figure(grid: Grid, height: int) -> go.Figure:
+    figure = new_figure(per_period(grid.period), height=height)
+    weekly = f"{period_heading(grid)} " * (grid.period is Period.WEEK)
+    figure.layout.update(
+        hovermode="x unified",
+        xaxis={"type": "date", "hoverformat": weekly + hover_date(grid.period)},
+        yaxis={"rangemode": "tozero"},
+    )
+    return figure
+
+
+def line(dates: pd.Series, values: pd.Series, name: str, colour: str, width: float = 1.8, dash: str = "") -> go.Scatter:
+    """Short lines get markers, as does any point that has no neighbour to be joined to."""
+    heights = np.asarray(values, dtype=float)
+    known = np.pad(~np.isnan(heights), 1)
+    marked = (known[1:-1] & ~known[:-2] & ~known[2:]) | (len(heights) <= _MOST_MARKERS and not dash)
+    return go.Scatter(
+        x=np.asarray(dates),
+        y=heights,
+        name=name,
+        mode="lines+markers" if marked.any() else "lines",
+        line={"color": colour, "width": width, "dash": dash or "solid"},
+        marker={"size": np.where(marked, 5, 0), "opacity": 1, "line": {"width": 0}} if marked.any() else None,
+        hovertemplate=hover_units(heights),
+    )
+
+
+def shade(start: object, end: object, colour: str, opacity: float) -> dict[str, object]:
+    """A layout shape over the figure's full height."""
+    place = {"type": "rect", "x0": start, "x1": end, "yref": "paper", "y0": 0, "y1": 1, "layer": "below"}
+    return {**place, "fillcolor": palette.faded(colour, opacity), "line": {"width": 0}}
+
+
+def half_period(period: Period) -> pd.Timedelta:
+    return pd.Timedelta(days=365.2425 / period.per_year / 2).round("min")
+
+
+def shade_forecast(figure: go.Figure, grid: Grid, dates: pd.Series) -> None:
+    """Also fits the time axis to the traces drawn so far, which Plotly would pad."""
+    half = half_period(grid.period)
+    first = min(pd.Timestamp(trace.x[0]) for trace in figure.data if len(trace.x))
+    figure.layout.shapes = [shade(dates.iloc[0] - half, dates.iloc[-1] + half, palette.FORECAST, 0.07)]
+    figure.layout.xaxis.range = [first - half, dates.iloc[-1] + half]
+
+
+def spike_markers(spikes: pd.DataFrame, x: str = "date") -> list[go.Scatter]:
+    """One trace a verdict, at each spike's largest period."""
+    return [
+        go.Scatter(
+            x=np.asarray(found[x]),
+            y=found["quantity"].to_numpy(),
+            name=f"{verdict.capitalize()} spike",
+            mode="markers",
+            marker={"color": colour, "symbol": palette.VERDICT_SYMBOLS[verdict], "size": 10},
+            text=[
+                f"{units(size, signed=True)} on normal" + f", {plotly_text(event)}" * bool(event)
+                for size, event in zip(found["size"], found["event"], strict=True)
+            ],
+            hovertemplate="%{text}",
+            cliponaxis=False,
+        )
+        for verdict, colour in palette.VERDICTS.items()
+        if len(found := spikes[spikes["verdict"] == verdict])
+    ]
+
+
+def _interval(forecast: pd.DataFrame) -> list[go.Scatter]:
+    dates = forecast["date"].to_numpy()
+    ranges = [f"{units(low)} to {units(high)}" for low, high in zip(forecast["lower"], forecast["upper"], strict=True)]
+    edge = {"x": dates, "mode": "lines", "line": {"width": 0}, "legendgroup": "interval"}
+    wording = {"name": "80% range", "text": ranges, "hovertemplate": "%{text}"}
+    colour = palette.faded(palette.FORECAST, 0.25)
+    if len(forecast) == 1:  # a band needs two periods to have any width
+        ends = forecast[["lower", "upper"]].to_numpy()[0]
+        wording["text"] = ranges * 2
+        return [go.Scatter(x=dates.repeat(2), y=ends, mode="lines", line={"width": 12, "color": colour}, **wording)]
+    return [
+        go.Scatter(y=forecast["lower"].to_numpy(), showlegend=False, hoverinfo="skip", **edge),
+        go.Scatter(y=forecast["upper"].to_numpy(), fill="tonexty", fillcolor=colour, **wording, **edge),
+    ]
+
+
+def series_figure(story: Story, periods: int | None = None, ringed: int | None = None, height: int = 380) -> go.Figure:
+    """The last `periods` of history, or all of it, with the forecast, its interval and the spikes.
+
+    `ringed` is the position of a forecast period to draw a ring round.
+    """
+    figure, sales, forecast = time_figure(story.grid, height), since_launch(story.sales, periods), story.forecast
+    traces = [
+        line(sales["date"], sales["quantity"], "Sold", palette.SALES),
+        *_interval(forecast),
+        line(forecast["date"], forecast["forecast"], "Forecast", palette.FORECAST, 2.4),
+        *spike_markers(story.spikes[story.spikes["period"].isin(sales["period"])]),
+    ]
+    if forecast["safety"].any():
+        traces.append(line(forecast["date"], forecast["base"], "Before safety rule", palette.SAFETY, dash="dot"))
+    if len(changed := forecast[forecast["override"] != 0]):
+        marker = {"color": palette.DECISION, "symbol": "square", "size": 9}
+        traces.append(points(changed["date"], changed["forecast"], "Override", marker))
+    edges = story.left_out[(story.left_out["period"] >= 0) | sales["period"].eq(0).any()]
+    if len(edges):
+        marker = {"color": palette.SALES, "symbol": "circle-open", "size": 8}
+        traces.append(points(edges["date"], edges["quantity"], f"Incomplete {story.grid.period}", marker))
+    if ringed is not None:
+        ring = {"color": palette.FORECAST, "symbol": "circle-open", "size": 13, "line": {"width": 2}}
+        chosen = points(forecast["date"].iloc[[ringed]], forecast["forecast"].iloc[[ringed]], "", ring)
+        traces.append(chosen.update(showlegend=False, hoverinfo="skip", hovertemplate=None, cliponaxis=False))
+    figure.add_traces(traces)
+    shade_forecast(figure, story.grid, forecast["date"])
+    return figure
+
+
+def points(dates: pd.Series, values: pd.Series, name: str, marker: dict[str, object]) -> go.Scatter:
+    heights = np.asarray(values, dtype=float)
+    template = hover_units(heights)
+    return go.Scatter(x=np.asarray(dates), y=heights, name=name, mode="markers", marker=marker, hovertemplate=template)
+
+
+def total_figure(
+    grid: Grid, sales: pd.DataFrame, forecast: pd.DataFrame, periods: int | None = None, height: int = 340
+) -> go.Figure:
+    """No interval is drawn: the series' intervals do not add up to one for their total."""
+    figure, sales = time_figure(grid, height), since_launch(sales, periods)
+    figure.add_trace(line(sales["date"], sales["quantity"], "Sold", palette.SALES))
+    figure.add_trace(line(forecast["date"], forecast["forecast"], "Forecast", palette.FORECAST, 2.4))
+    if forecast["last_year"].notna().any():
+        figure.add_trace(line(forecast["date"], forecast["last_year"], "A year earlier", palette.SALES, 1.4, "dot"))
+    shade_forecast(figure, grid, forecast["date"])
+    return figure

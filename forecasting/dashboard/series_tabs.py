@@ -1,0 +1,143 @@
+"""The tabs of the Series page."""
+
+import pandas as pd
+import streamlit as st
+
+from forecasting.charts.forecasts import recent_periods, series_figure
+from forecasting.charts.seasons import weeks_figure, years_figure
+from forecasting.charts.spikes import differences_figure
+from forecasting.charts.waterfall import waterfall_figure
+from forecasting.charts.wording import KIND_NAMES, RULE_NAMES, VERDICT_NAMES, counted, date_text, period_heading, units
+from forecasting.dashboard.explanations import forecast_remarks, no_spikes_on
+from forecasting.dashboard.navigation import link_to
+from forecasting.dashboard.tables import Column, date_column, table
+from forecasting.dashboard.text import plain
+from forecasting.dashboard.widgets import chart, switch
+from forecasting.parts import Part
+from forecasting.periods import Period
+from forecasting.spikes.analysis import SPIKE_PERIODS
+from forecasting.store.queries.series import Story
+from forecasting.store.snapshot import Snapshot
+
+_RANGE_HELP = "Sales should fall between Low and High four times out of five."
+
+
+def forecast_tab(snapshot: Snapshot, story: Story) -> None:
+    facts, period, horizon = story.facts, story.grid.period, len(story.forecast)
+    left, right = st.columns([5, 3], gap="medium")
+    with right:
+        explained = _why_this_number(story)
+    with left:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.subheader(f"{units(facts['forecast_total'])} units in the next {counted(horizon, period)}", anchor=False)
+            recent = recent_periods(period, horizon)
+            whole = len(story.sales) > recent and switch("History", ["Recent", "All history"], "span") != "Recent"
+        figure = series_figure(story, None if whole else recent, explained[0] if len(explained) == 1 else None)
+        chart(figure, "history", "Sales, forecast and its 80% range")
+        about = [KIND_NAMES[facts["kind"]], facts["category"], f"Forecast by {facts['method']}"]
+        st.caption(plain(" · ".join(filter(None, about))))
+    st.subheader(f"{period.capitalize()} by {period}", anchor=False)
+    steps = [part for part in Part if story.forecast[part].any()]
+    columns = {
+        "date": date_column(story.grid),
+        "forecast": Column("Forecast", "units"),
+        "lower": Column("Low", "units", _RANGE_HELP),
+        "upper": Column("High", "units", _RANGE_HELP),
+        **{part.value: Column(part.label, "units" if part is Part.LEVEL else "change", part.meaning) for part in steps},
+        "event_name": Column("Event window", optional=True),
+        "rule": Column("Raised by", words=RULE_NAMES, optional=True),
+    }
+    _table(snapshot, story, story.forecast, columns, "Forecast", height_rows=13)
+
+
+def _why_this_number(story: Story) -> list[int]:
+    """Returns the positions of the forecast periods that the user chose to have explained."""
+    forecast, period = story.forecast, story.grid.period
+    prefix = f"{period_heading(story.grid)} " * (period is Period.WEEK)
+    steps = {prefix + date_text(date, period): [row] for row, date in enumerate(forecast["date"])}
+    steps[f"All {counted(len(forecast), period)}"] = list(range(len(forecast)))
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+        st.subheader("Why this number", anchor=False, width="content")
+        chosen = st.selectbox(
+            period.capitalize(), list(steps), key="why_period", label_visibility="collapsed", persist_state="session"
+        )
+    chart(waterfall_figure(forecast.iloc[steps[chosen]]), "waterfall", "The steps from base level to forecast")
+    if story.facts["fallback"]:
+        st.warning(plain(f"Fell back to {story.facts['method']}: {story.facts['fallback']}."))
+    for remark in forecast_remarks(story):
+        st.caption(plain(remark))
+    return steps[chosen]
+
+
+def seasons_tab(story: Story) -> None:
+    period = story.grid.period
+    if period not in SPIKE_PERIODS:
+        st.caption(f"{period.adjective.capitalize()} sales follow the week, so each line is a week from its Monday.")
+        chart(weeks_figure(story), "seasons", "The latest weeks laid over each other")
+        return
+    with st.container(horizontal=True, vertical_alignment="center"):
+        lined_up = switch("Years", [f"Calendar {period}s", "Years lined up"], "years") == "Years lined up"
+        st.caption(
+            f"Earlier years' event {period}s are moved to where the event falls this time."
+            if lined_up
+            else "Each year by its own dates. Easter moves, so its shading covers every year's window."
+        )
+    chart(years_figure(story, lined_up), "seasons", "Each year's sales laid over the others")
+
+
+def detection_tab(snapshot: Snapshot, story: Story) -> None:
+    period = story.grid.period
+    if period not in SPIKE_PERIODS:
+        st.info(no_spikes_on(period), icon=":material/info:")
+        return
+    if pd.isna(story.facts["band_upper"]):
+        st.info(
+            "This series is too short, or sells too seldom, to have a band. Only sales at a major event that are "
+            "far above all its others count as a spike.",
+            icon=":material/info:",
+        )
+    else:
+        st.caption(
+            f"The second difference measures how sharply sales bend: the {period} before plus the {period} after, less "
+            f"twice this one. A point outside the band is a spike if sales also stand well clear of normal."
+        )
+        chart(differences_figure(story), "differences", "Sales, and their second differences with the band")
+    columns = {
+        "date": date_column(story.grid),
+        "event": Column("Event"),
+        "verdict": Column("Verdict", words=VERDICT_NAMES),
+        "quantity": Column("Sold", "units"),
+        "normal": Column("Normal", "units"),
+        "reason": Column("Why"),
+    }
+    _table(snapshot, story, story.spikes[::-1], columns, "Spikes", empty="No spikes were found in this series.")
+    if len(story.spikes):
+        link_to(
+            "Spikes", "See the evidence for these spikes", sku=story.facts["sku"], warehouse=story.facts["warehouse"]
+        )
+
+
+def sales_tab(snapshot: Snapshot, story: Story) -> None:
+    columns = {
+        "date": date_column(story.grid),
+        "quantity": Column("Sold", "units", "Net of returns."),
+        "event": Column("Event window", optional=True),
+        "verdict": Column("Spike", words=VERDICT_NAMES, optional=True),
+        "note": Column("Note", optional=True),
+    }
+    _table(snapshot, story, story.history, columns, "Sales", height_rows=13, empty="This series has never sold.")
+
+
+def _table(
+    snapshot: Snapshot,
+    story: Story,
+    rows: pd.DataFrame,
+    columns: dict[str, Column],
+    name: str,
+    height_rows: int = 10,
+    empty: str = "",
+) -> None:
+    """A table of this series, whose downloads say which series it is."""
+    named = rows.assign(sku=story.facts["sku"], warehouse=story.facts["warehouse"])
+    keys = {"sku": Column("SKU", on_screen=False), "warehouse": Column("Warehouse", on_screen=False)}
+    table(snapshot, named, keys | columns, name, height_rows=height_rows, empty=empty, opens_series=False)

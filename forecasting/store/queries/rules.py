@@ -1,0 +1,66 @@
+"""What the safety rules did in the latest run."""
+
+import numpy as np
+import pandas as pd
+
+from forecasting.safety import RULES
+from forecasting.store.queries.listing import Listing, conditions
+from forecasting.store.queries.series import Story
+from forecasting.store.snapshot import Snapshot
+
+_FIRED = "FROM run.rules JOIN run.series USING (series_id)"
+
+
+def rule_totals(snapshot: Snapshot, search: str, warehouse: str | None) -> pd.DataFrame:
+    """By rule: the forecasts it `raised`, the units it `added`, and the times it fired and was `idle`."""
+    where, values = conditions(search, warehouse=warehouse)
+    sql = f"""
+        SELECT rule, count(*) FILTER (weeks_raised > 0) AS raised, count(*) FILTER (weeks_raised = 0) AS idle,
+            sum(added) AS added
+        {_FIRED} WHERE {where} GROUP BY rule"""
+    return snapshot.frame(sql, values).set_index("rule").reindex(list(RULES), fill_value=0)
+
+
+def rule_changes(search: str, warehouse: str | None, rule: str | None) -> Listing:
+    """`before` and `after` are sums over the weeks that the rule raised."""
+    where, values = conditions(search, warehouse=warehouse, rule=rule)
+    sql = f"""
+        SELECT series_id, sku, description, warehouse, rule, weeks_raised, added, floor * weeks_raised AS after,
+            greatest(floor * weeks_raised - added, 0) AS before
+        {_FIRED} WHERE weeks_raised > 0 AND {where}"""
+    return Listing(sql, "added DESC, series_id, rule", values)
+
+
+def idle_rules(search: str, warehouse: str | None, rule: str | None) -> Listing:
+    """Rules that fired and changed nothing. One is `outranked` where another rule raised the forecast further."""
+    where, values = conditions(search, warehouse=warehouse, rule=rule)
+    sql = f"""
+        SELECT series_id, sku, description, warehouse, rule, floor, safety_total > 0 AS outranked
+        {_FIRED} WHERE weeks_raised = 0 AND {where}"""
+    return Listing(sql, "floor DESC, series_id, rule", values)
+
+
+def added_by_warehouse(search: str, warehouse: str | None, rule: str | None) -> Listing:
+    """One row a warehouse, with a column of units for each of RULES."""
+    where, values = conditions(search, warehouse=warehouse, rule=rule)
+    by_rule = ", ".join(f"coalesce(sum(added) FILTER (rule = '{each}'), 0) AS \"{each}\"" for each in RULES)
+    sql = f"""
+        SELECT warehouse, count(*) AS raised, sum(added) AS total, {by_rule}
+        {_FIRED} WHERE weeks_raised > 0 AND {where} GROUP BY warehouse"""
+    return Listing(sql, "total DESC, warehouse", values)
+
+
+def trigger_weeks(story: Story, rule: str) -> pd.DataFrame:
+    """The weeks that made a rule fire: what each `sold`, and what the rule `read`."""
+    fired, rules = story.rules.set_index("rule").loc[rule], story.settings.rules
+    count = 1 + (rules.mean_weeks if rule == "low-demand" else rules.trend_weeks)
+    periods = story.grid.index_of(np.asarray(fired["trigger_dates"][-count:]))
+    read = np.asarray(fired["trigger_quantities"][-count:], dtype=float)
+    return pd.DataFrame({"date": story.grid.labels(periods), "sold": story.demand[periods], "read": read})
+
+
+def weeks_around(story: Story, rule: str) -> pd.DataFrame:
+    """The trigger weeks, then the protected weeks `before` and `after` the safety rules."""
+    ahead = story.forecast.head(story.settings.rules.protected_weeks)
+    guarded = pd.DataFrame({"date": ahead["date"], "before": ahead["base"], "after": ahead["base"] + ahead["safety"]})
+    return pd.concat([trigger_weeks(story, rule), guarded], ignore_index=True)

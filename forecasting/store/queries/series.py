@@ -1,0 +1,121 @@
+"""Finding a series among many, and everything the latest run stored about it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from forecasting.events.timeline import Timeline, timeline_of
+from forecasting.panel import from_launch
+from forecasting.periods import Grid
+from forecasting.settings import Settings
+from forecasting.store.queries.listing import Listing, conditions
+from forecasting.store.snapshot import Snapshot
+
+RAISED, FELL_BACK = "raised", "fell back"
+_FLAGS = {RAISED: "safety_total > 0", FELL_BACK: "fallback <> ''"}
+
+
+@dataclass(frozen=True, eq=False)
+class Story:
+    """One series. In each table `date` is the user's label, and `period` the index on the grid.
+
+    facts: its row of run.series.
+    sales: `quantity` for every complete period, net of returns; NaN before launch and where unknown.
+    left_out: the incomplete periods at either end, which were not fitted.
+    """
+
+    facts: dict[str, Any]
+    grid: Grid
+    settings: Settings
+    sales: pd.DataFrame
+    left_out: pd.DataFrame
+    forecast: pd.DataFrame
+    spikes: pd.DataFrame
+    rules: pd.DataFrame
+
+    @property
+    def demand(self) -> np.ndarray:
+        """The sales as methods read them: never negative."""
+        return np.maximum(self.sales["quantity"].to_numpy(), 0)
+
+    @cached_property
+    def timeline(self) -> Timeline:
+        return timeline_of(self.grid, len(self.sales) + len(self.forecast), self.settings, self.facts["warehouse"])
+
+    @property
+    def history(self) -> pd.DataFrame:
+        """The periods since launch, latest first, with their events and spikes."""
+        verdict = np.full(len(self.sales), "", dtype=object)
+        for spike in self.spikes.itertuples():
+            verdict[spike.first_period : spike.last_period + 1] = spike.verdict
+        rows = self.sales.assign(event=self.timeline.event_names[: len(self.sales)], verdict=verdict)
+        rows = rows[rows["quantity"].notna().cummax()]
+        rows = rows.assign(note=np.where(rows["quantity"].isna(), "Not known", ""))
+        edges = self.left_out.assign(event="", verdict="", note="Incomplete, so left out")
+        return pd.concat([rows, edges]).sort_values("period", ascending=False)
+
+
+def matching_series(search: str, warehouse: str | None, category: str | None, kind: str | None) -> Listing:
+    """Best sellers first. `kind` is one of kinds.KINDS, RAISED or FELL_BACK."""
+    flag = _FLAGS.get(kind or "")
+    where, values = conditions(search, warehouse=warehouse, category=category, kind=None if flag else kind)
+    sql = f"""
+        SELECT series_id, sku, warehouse, description, coalesce(recent_mean, 0) AS pace
+        FROM run.series WHERE {where} AND {flag or "true"}"""
+    return Listing(sql, "pace DESC, series_id", values)
+
+
+def position_of(snapshot: Snapshot, matches: Listing, series_id: int) -> int | None:
+    """Where a series stands in `matching_series`, from 0; None if it is not among them."""
+    sql = f"""
+        SELECT count(*) FILTER (series_id = id) AS found,
+            count(*) FILTER (pace > own OR (pace = own AND series_id < id)) AS ahead
+        FROM ({matches.sql}),
+            (SELECT series_id AS id, coalesce(recent_mean, 0) AS own FROM run.series WHERE series_id = ?)"""
+    found, ahead = snapshot.frame(sql, (*matches.parameters, series_id)).iloc[0]
+    return int(ahead) if found else None
+
+
+def find_series(snapshot: Snapshot, sku: str, warehouse: str) -> int | None:
+    """A series' id. Without a warehouse, that of the SKU's best-selling one."""
+    sql = """
+        SELECT series_id FROM run.series WHERE sku = $1 AND $2 IN (warehouse, '')
+        ORDER BY warehouse = $2 DESC, recent_mean DESC NULLS LAST, series_id LIMIT 1"""
+    return next(iter(snapshot.frame(sql, [sku, warehouse])["series_id"].tolist()), None)
+
+
+def story_of(snapshot: Snapshot, series_id: int) -> Story:
+    run = snapshot.run
+    grid, length = run.history.grid, run.history.length
+
+    def rows(table: str, order: str, columns: str = "*") -> pd.DataFrame:
+        return snapshot.frame(f"SELECT {columns} FROM {table} WHERE series_id = {series_id:d} ORDER BY {order}")
+
+    stored = _on_grid(rows("run_history", "date", "date, quantity"), grid)
+    complete = stored["period"].between(0, length - 1)
+    quantity = np.zeros(length)  # a period without a row sold nothing
+    quantity[stored["period"][complete]] = stored["quantity"][complete]
+    periods = np.arange(length)
+    spikes = _on_grid(rows("run.spikes", "date"), grid)
+    return Story(
+        rows("run.series", "series_id").to_dict("records")[0],
+        grid,
+        run.settings,
+        pd.DataFrame({"period": periods, "date": grid.labels(periods), "quantity": from_launch(quantity[None])[0]}),
+        stored[~complete].dropna(),
+        _on_grid(rows("run.forecasts", "step"), grid),
+        spikes.assign(
+            first_period=grid.index_of(spikes["first_date"]),
+            last_period=grid.index_of(spikes["last_date"]),
+            quantity=spikes["normal"] + spikes["size"],
+        ),
+        rows("run.rules", "floor DESC"),
+    )
+
+
+def _on_grid(rows: pd.DataFrame, grid: Grid) -> pd.DataFrame:
+    periods = grid.index_of(rows["date"])
+    return rows.assign(period=periods, date=grid.labels(periods))

@@ -1,0 +1,112 @@
+"""Spikes, their evidence, and which events move which products."""
+
+from dataclasses import dataclass, replace
+from datetime import datetime
+
+import pandas as pd
+
+from forecasting.store.queries.listing import Listing, conditions
+from forecasting.store.snapshot import Snapshot
+
+SIZES = {
+    "Rises only": "size > 0",
+    "Dips only": "size < 0",
+    "50% or more": "abs(size) >= 0.5 * normal",
+    "Double or more": "size >= normal",
+    "Triple or more": "size >= 2 * normal",
+    **{f"{units:,} units or more": f"abs(size) >= {units}" for units in (10, 100, 1_000, 10_000)},
+}
+
+
+@dataclass(frozen=True)
+class SpikeFilter:
+    """None matches anything. The empty event is outside every event; `size` is a key of SIZES."""
+
+    search: str = ""
+    event: str | None = None
+    verdict: str | None = None
+    warehouse: str | None = None
+    size: str | None = None
+    series_id: int | None = None
+
+
+def _matching(wanted: SpikeFilter) -> tuple[str, tuple[object, ...]]:
+    of_series, series_values = conditions(wanted.search, warehouse=wanted.warehouse)
+    of_spikes, spike_values = conditions(event=wanted.event, verdict=wanted.verdict, series_id=wanted.series_id)
+    sql = f"""
+        FROM run.spikes JOIN (SELECT series_id, sku, description, warehouse FROM run.series WHERE {of_series})
+        USING (series_id) WHERE {of_spikes} AND {SIZES[wanted.size] if wanted.size else "true"}"""
+    return sql, series_values + spike_values
+
+
+def matching_spikes(wanted: SpikeFilter) -> Listing:
+    """Largest first. `start` is the key of a spike's period, and `date` its label."""
+    rows, values = _matching(wanted)
+    sql = f"""
+        SELECT series_id, sku, description, warehouse, date AS start, label(date) AS date, event, verdict, size,
+            normal, size / nullif(normal, 0) AS lift, decided, reason {rows}"""
+    return Listing(sql, "abs(size) DESC, series_id, start", values)
+
+
+def verdict_counts(snapshot: Snapshot, wanted: SpikeFilter) -> dict[str, int]:
+    rows, values = _matching(wanted)
+    return dict(snapshot.frame(f"SELECT verdict, count(*) {rows} GROUP BY 1", values).itertuples(index=False))
+
+
+def spike_events(snapshot: Snapshot) -> list[str]:
+    """The events that have spikes, commonest first, and last the empty one."""
+    sql = "SELECT event FROM run.spikes GROUP BY 1 ORDER BY event = '', count(*) DESC, 1"
+    return snapshot.frame(sql)["event"].tolist()
+
+
+def spike_evidence(snapshot: Snapshot, series_id: int, start: datetime) -> pd.DataFrame:
+    sql = f"""
+        SELECT year, label(date) AS date, quantity, normal, quantity / nullif(normal, 0) - 1 AS lift, finding
+        FROM run.evidence WHERE series_id = {series_id:d} AND spike_date = ? ORDER BY year"""
+    return snapshot.frame(sql, [start])
+
+
+def _seasonal(wanted: SpikeFilter) -> tuple[str, tuple[object, ...]]:
+    rows, values = _matching(replace(wanted, verdict="seasonal"))
+    return f"{rows} AND event <> ''", values
+
+
+def event_reach(snapshot: Snapshot, wanted: SpikeFilter) -> pd.DataFrame:
+    """For each event, the series it lifts every year and the series it lowers."""
+    rows, values = _seasonal(wanted)
+    sql = f"""
+        SELECT event, count(*) FILTER (rises) AS rises, count(*) FILTER (dips) AS dips
+        FROM (SELECT event, series_id, max(size) > 0 AS rises, min(size) < 0 AS dips {rows} GROUP BY ALL)
+        GROUP BY 1 ORDER BY count(*) DESC, 1"""
+    return snapshot.frame(sql, values)
+
+
+def event_effects(wanted: SpikeFilter) -> Listing:
+    """One row an event, SKU and direction. `size` is a typical year's peak, summed over warehouses."""
+    rows, values = _seasonal(wanted)
+    sql = f"""
+        SELECT event, sku, min(description) AS description, rise, count(*) AS warehouses,
+            arg_max(warehouse, abs(size)) AS warehouse,
+            sum(size) AS size, sum(size) / nullif(sum(normal), 0) AS lift
+        FROM (
+            SELECT event, series_id, sku, description, warehouse, size > 0 AS rise, avg(size) AS size,
+                avg(normal) AS normal
+            {rows} GROUP BY event, series_id, sku, description, warehouse, size > 0
+        ) GROUP BY event, sku, rise"""
+    return Listing(sql, "abs(size) DESC, event, sku, rise", values)
+
+
+def leading_effects(snapshot: Snapshot, wanted: SpikeFilter, events: tuple[str, ...], products: int) -> pd.DataFrame:
+    """The larger effect of each of `events` on a few products, which the events take turns to pick."""
+    effects = event_effects(wanted)
+    sql = f"""
+        WITH larger AS MATERIALIZED (
+            FROM ({effects.sql}) WHERE event IN ?
+            QUALIFY row_number() OVER (PARTITION BY event, sku ORDER BY abs(size) DESC, rise) = 1
+        ), picked AS (
+            SELECT sku, max(abs(size)) AS largest
+            FROM (SELECT *, row_number() OVER (PARTITION BY event ORDER BY abs(size) DESC, sku) AS turn FROM larger)
+            GROUP BY sku ORDER BY min(turn), largest DESC, sku LIMIT {products:d}
+        )
+        SELECT event, sku, description, size, lift FROM larger JOIN picked USING (sku) ORDER BY largest DESC, sku"""
+    return snapshot.frame(sql, (*effects.parameters, list(events)))
