@@ -9,7 +9,8 @@ import pandas as pd
 from forecasting.events.countries import checked_country
 from forecasting.importing.options import ImportOptions
 from forecasting.importing.sales import import_sales
-from forecasting.store.exports import export_file, export_frame
+from forecasting.store.connection import Connection
+from forecasting.store.exports import export_file, export_frame, export_views
 from forecasting.store.folder import Folder
 from forecasting.store.snapshot import Snapshot
 from forecasting.workflows.running import for_this_run, run_forecast, run_summary
@@ -59,3 +60,10 @@ class Workspace:
         """Write that table as .csv, .xlsx or .parquet."""
         with Snapshot(self._folder) as snapshot:
             export_file(snapshot, kind, Path(path))
+
+    def connect(self) -> Connection:
+        """A read-only DuckDB connection to the workspace as it stands now, with the exports as views.
+
+        It holds up no import, run or save. Connect again to see what they change.
+        """
+        return export_views(Snapshot(self._folder))

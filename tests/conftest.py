@@ -59,3 +59,16 @@ def tab(browser):
     yield context.new_page()
     context.close()
     assert not faults
+
+
+@pytest.fixture(scope="session")
+def built_shop(tmp_path_factory):
+    from tests.shop import build_shop
+
+    return build_shop(tmp_path_factory.mktemp("shop") / "workspace")
+
+
+@pytest.fixture
+def shop(built_shop, tmp_path):
+    """The Folder of a test's own copy of the six-series workspace in tests/shop.py."""
+    return type(built_shop)(shutil.copytree(built_shop.path, tmp_path / "shop"))

@@ -6,15 +6,18 @@ never waits for a run, and a save that is killed leaves nothing half done.
 
 import getpass
 import shutil
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 
 from forecasting.errors import InputError
-from forecasting.store.connection import Connection, attach, connect, script
+from forecasting.store.connection import Connection, attach, connect, identifier, script
 from forecasting.store.folder import DECISIONS, Folder
+from forecasting.store.manifest import Manifest
 from forecasting.store.snapshot import Snapshot
+
+UNDOABLE = ("override", "spike", "review")
 
 
 def system_user() -> str:
@@ -31,6 +34,16 @@ class Draft:
 
     connection: Connection
     snapshot: Snapshot
+    _changes: list[Callable[[Manifest], Manifest]] = field(default_factory=list)
+
+    def also(self, change: Callable[[Manifest], Manifest]) -> None:
+        """Change the manifest in the same step that publishes the draft."""
+        self._changes.append(change)
+
+    def published(self, manifest: Manifest, name: str) -> Manifest:
+        for change in self._changes:
+            manifest = change(manifest)
+        return replace(manifest, decisions=name)
 
     def record(self, kind: str, author: str, summary: str, reason: str = "", sku: str = "", warehouse: str = "") -> int:
         """Add a line to the decision log, and return its id."""
@@ -42,12 +55,15 @@ class Draft:
         )
         return int(inserted.fetchall()[0][0])
 
+    def append(self, table: str, *values: object) -> None:
+        self.connection.execute(f"INSERT INTO {identifier(table)} VALUES ({', '.join('?' * len(values))})", values)
+
     def undo(self, decision_id: int, author: str) -> tuple[str, str]:
         """Take a decision back. Returns its kind and SKU."""
         found = self.connection.execute(
             "SELECT kind, sku, warehouse, summary, undone_by FROM log WHERE decision_id = ?", [decision_id]
         ).fetchone()
-        if found is None or found[0] == "undo":
+        if found is None or found[0] not in UNDOABLE:
             raise InputError(f"There is no decision {decision_id} to undo.")
         kind, sku, warehouse, summary, undone_by = found
         if undone_by is not None:
@@ -69,6 +85,7 @@ def deciding(folder: Folder) -> Iterator[Draft]:
             connection.execute("USE draft; BEGIN")
             if not manifest.decisions:
                 connection.execute(script("decisions_schema"))
-            yield Draft(connection, snapshot)
+            draft = Draft(connection, snapshot)
+            yield draft
             connection.execute("COMMIT; CHECKPOINT draft")
-        folder.update(lambda current: replace(current, decisions=name))
+        folder.update(lambda current: draft.published(current, name))

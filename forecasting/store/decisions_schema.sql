@@ -5,7 +5,7 @@ CREATE TABLE log (
     decision_id INTEGER,
     created TIMESTAMP,      -- UTC
     author VARCHAR,
-    kind VARCHAR,           -- override, spike, review or undo
+    kind VARCHAR,           -- override, spike, review, settings or undo
     sku VARCHAR,            -- empty where a decision covers many
     warehouse VARCHAR,
     summary VARCHAR,
@@ -21,6 +21,9 @@ CREATE TABLE override_log (
     quantity DOUBLE,        -- NULL hands the period back to the forecast
     previous DOUBLE         -- the final forecast it replaced
 );
+
+-- Where the rows of an imported file gave reasons of their own.
+CREATE TABLE override_reasons (decision_id INTEGER, sku VARCHAR, warehouse VARCHAR, date TIMESTAMP, reason VARCHAR);
 
 CREATE TABLE spike_log (
     decision_id INTEGER,
@@ -53,12 +56,13 @@ CREATE TABLE stock (sku VARCHAR, warehouse VARCHAR, on_hand DOUBLE, on_order DOU
 CREATE TABLE revision (run VARCHAR);
 
 CREATE VIEW overrides AS
+SELECT latest.*, created, author, coalesce(own.reason, log.reason) AS reason
 FROM (
-    SELECT override_log.*, created, author, reason
-    FROM override_log JOIN log USING (decision_id)
-    WHERE undone_by IS NULL
-    QUALIFY decision_id = max(decision_id) OVER (PARTITION BY override_log.sku, override_log.warehouse, date)
-)
+    FROM override_log SEMI JOIN (FROM log WHERE undone_by IS NULL) USING (decision_id)
+    QUALIFY decision_id = max(decision_id) OVER (PARTITION BY sku, warehouse, date)
+) AS latest
+LEFT JOIN override_reasons AS own USING (decision_id, sku, warehouse, date)
+JOIN log USING (decision_id)
 WHERE quantity IS NOT NULL;
 
 CREATE VIEW spike_decisions AS

@@ -1,5 +1,6 @@
 """The tables that leave a workspace, with dates labelled the way the imported ones were."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -7,20 +8,46 @@ import pandas as pd
 
 from forecasting.errors import InputError
 from forecasting.parts import Part
+from forecasting.store.connection import Connection, identifier, literal
 from forecasting.store.snapshot import Snapshot
 from forecasting.store.spreadsheets import write_table
 
 
 @dataclass(frozen=True)
 class Export:
-    sql: str
+    sql: str | Callable[[Snapshot], str]
     needs_run: bool = True
+
+
+# What lets an edited file be imported as overrides: the latest decision, a row's first date, and its numbers.
+_AS_EXPORTED = "concat_ws(' ', 'v' || (SELECT coalesce(max(decision_id), 0) FROM decisions.log), {}, {}) AS as_exported"
+
+
+def _wide_forecasts(snapshot: Snapshot) -> str:
+    history, horizon = snapshot.run.history, snapshot.run.settings.horizon
+    starts = history.grid.starts(range(history.length, history.length + horizon)).tolist()
+    labels = list(snapshot.frame("SELECT label(unnest(?::TIMESTAMP[]))::VARCHAR AS text", [starts])["text"])
+    weeks = [f"max(forecast) FILTER (step = {step}) AS {identifier(text)}" for step, text in enumerate(labels, 1)]
+    numbers = ", ".join(f"round({identifier(text)}, 3)" for text in labels)
+    return f"""
+        SELECT sku, warehouse, description, category, {", ".join(map(identifier, labels))}, '' AS reason,
+               {_AS_EXPORTED.format(literal(labels[0].replace(" ", "T")), numbers)}
+        FROM (SELECT series_id, {", ".join(weeks)} FROM run.forecasts GROUP BY 1) JOIN run.series USING (series_id)
+        ORDER BY series_id"""
+
+
+def _totals(by: str) -> Export:
+    return Export(f"""
+        SELECT {by}, label(date) AS date, count(*) AS series, sum(base) AS base, sum(safety) AS safety,
+               sum(override) AS override, sum(forecast) AS forecast
+        FROM run.forecasts JOIN run.series USING (series_id) GROUP BY 1, 2 ORDER BY 1, 2""")
 
 
 EXPORTS = {
     "forecasts": Export("""
         SELECT sku, warehouse, label(date) AS date, method, base, forecast, lower, upper, rule, fallback
         FROM run.forecasts JOIN run.series USING (series_id) ORDER BY series_id, step"""),
+    "forecasts-wide": Export(_wide_forecasts),
     "history": Export(
         """
         SELECT sku, warehouse, label(date) AS date, quantity
@@ -29,7 +56,7 @@ EXPORTS = {
         needs_run=False,
     ),
     "spikes": Export("""
-        SELECT sku, warehouse, label(date) AS date, event, verdict, size, reason, normal
+        SELECT sku, warehouse, label(date) AS date, event, verdict, size, reason, normal, cause, decided
         FROM run.spikes JOIN run.series USING (series_id) ORDER BY series_id, spikes.date"""),
     "contributions": Export(f"""
         SELECT sku, warehouse, label(date) AS date, {", ".join(Part)}, forecast
@@ -37,6 +64,25 @@ EXPORTS = {
     "rules": Export("""
         SELECT sku, warehouse, rule, floor, weeks_raised, added
         FROM run.rules JOIN run.series USING (series_id) ORDER BY series_id, rule"""),
+    "rule-changes": Export("""
+        SELECT sku, warehouse, label(date) AS date, rule, base, safety AS added, override, forecast
+        FROM run.forecasts JOIN run.series USING (series_id) WHERE rule <> '' ORDER BY series_id, step"""),
+    "totals-by-sku": _totals("sku"),
+    "totals-by-category": _totals("category"),
+    "totals-by-warehouse": _totals("warehouse"),
+    "overrides": Export(
+        f"""
+        SELECT sku, warehouse, label(date) AS date, quantity, reason, previous, author, created::TIMESTAMP_S AS created_utc,
+               decision_id, {_AS_EXPORTED.format("replace(label(date)::VARCHAR, ' ', 'T')", "round(quantity, 3)")}
+        FROM decisions.overrides ORDER BY 1, 2, 3""",
+        needs_run=False,
+    ),
+    "decisions": Export(
+        """
+        SELECT decision_id, created::TIMESTAMP_S AS created_utc, author, kind, sku, warehouse, summary, reason, undone_by
+        FROM decisions.log ORDER BY decision_id""",
+        needs_run=False,
+    ),
 }
 
 
@@ -49,8 +95,19 @@ def export_file(snapshot: Snapshot, kind: str, path: Path) -> None:
         write_table(cursor.sql(_sql(snapshot, kind)), path, kind.capitalize())
 
 
+def export_views(snapshot: Snapshot) -> Connection:
+    """A connection with each export as a view. The files behind it are attached read-only."""
+    _ = snapshot.history
+    cursor = snapshot.cursor()
+    for kind, export in EXPORTS.items():
+        if snapshot.manifest.run or not export.needs_run:
+            cursor.execute(f"CREATE VIEW {identifier(kind.replace('-', '_'))} AS {_sql(snapshot, kind)}")
+    return cursor
+
+
 def _sql(snapshot: Snapshot, kind: str) -> str:
     if kind not in EXPORTS:
         raise InputError(f"There is no export called '{kind}'. Choose from: {', '.join(EXPORTS)}.")
     _ = snapshot.run if EXPORTS[kind].needs_run else snapshot.history  # each says what is missing
-    return EXPORTS[kind].sql
+    sql = EXPORTS[kind].sql
+    return sql if isinstance(sql, str) else sql(snapshot)

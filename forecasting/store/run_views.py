@@ -8,6 +8,14 @@ _OVERRIDDEN = """
     SELECT series_id, date, quantity AS decided
     FROM decisions.overrides JOIN run_file.series USING (sku, warehouse)"""
 
+# By any of a spike's periods, since later sales can move its peak.
+_CAUSES = """
+    SELECT stored.series_id, stored.date, arg_max(coalesce(cause, ''), decision_id) AS cause
+    FROM (SELECT series_id, date, cause, decision_id
+          FROM decisions.spike_decisions JOIN run_file.series USING (sku, warehouse)) AS named
+    JOIN ({spikes}) AS stored ON stored.series_id = named.series_id AND named.date BETWEEN first_date AND last_date
+    GROUP BY ALL"""
+
 
 def create_run_views(connection: Connection, run_file: str) -> None:
     """With no decisions each view is its table, so that reading costs nothing extra."""
@@ -17,6 +25,7 @@ def create_run_views(connection: Connection, run_file: str) -> None:
         rows[table] += f"""
             WHERE series_id NOT IN (SELECT series_id FROM decisions.revised_series)
             UNION ALL BY NAME FROM decisions.revised_{table}"""
+    connection.execute(f"CREATE VIEW before_overrides AS {rows['forecasts']}")
     if _any(connection, "decisions.override_log"):
         # Worked out once here, or every page would resolve the whole log again.
         connection.execute(f"""
@@ -36,6 +45,14 @@ def create_run_views(connection: Connection, run_file: str) -> None:
             FROM ({rows["series"]}) AS stored
             LEFT JOIN (SELECT series_id, sum(change) AS change FROM memory.main.overridden GROUP BY 1)
             USING (series_id)"""
+    if _any(connection, "decisions.spike_log WHERE cause <> ''"):
+        connection.execute(f"CREATE TABLE causes AS {_CAUSES.format(spikes=rows['spikes'])}")
+        rows["spikes"] = f"""
+            SELECT stored.* REPLACE (if(cause <> '', 'Cause: ' || rtrim(cause, '.') || '. ' || reason, reason) AS reason),
+                   coalesce(cause, '') AS cause
+            FROM ({rows["spikes"]}) AS stored LEFT JOIN memory.main.causes USING (series_id, date)"""
+    else:
+        rows["spikes"] = f"SELECT *, '' AS cause FROM ({rows['spikes']})"
     if _any(connection, "decisions.items WHERE description IS NOT NULL OR category IS NOT NULL"):
         rows["series"] = f"""
             SELECT stored.* REPLACE (

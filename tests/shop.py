@@ -1,0 +1,67 @@
+"""A workspace of six series whose forecasts can be worked out by hand."""
+
+from datetime import datetime, timedelta
+
+import numpy as np
+import pandas as pd
+
+from forecasting import Workspace
+from forecasting.store.folder import Folder
+from forecasting.store.revisions import latest_decision
+from forecasting.store.snapshot import Snapshot
+
+FIRST_WEEK = datetime(2022, 1, 3)
+WEEKS = 150  # the forecast starts on 18 November 2024, and so holds Christmas
+CHRISTMAS_2023 = datetime(2023, 12, 18)
+LEVELS = {
+    ("007", "North"): 100,
+    ("007", "South"): 300,
+    ("=SUM(A1)", "North"): 50,
+    ("HAM", "North"): 200,
+    ("PUDDING", "North"): 80,
+    ("PUDDING", "South"): 40,
+}
+
+
+def week(ahead):
+    """The start of a forecast week: 0 is the first."""
+    return FIRST_WEEK + timedelta(weeks=WEEKS + ahead)
+
+
+def shop_sales(weeks=WEEKS):
+    """Level sales, but that ham quadruples before every Christmas."""
+    dates = pd.date_range(FIRST_WEEK, periods=weeks, freq="7D")
+    christmas = (dates.month == 12) & (dates.day >= 18) & (dates.day <= 24)
+    return pd.concat(
+        pd.DataFrame(
+            {
+                "sku": sku,
+                "warehouse": warehouse,
+                "category": "Meat" if sku == "HAM" else "Dry",
+                "date": dates,
+                "quantity": np.where(christmas & (sku == "HAM"), 4.0 * level, level),
+            }
+        )
+        for (sku, warehouse), level in LEVELS.items()
+    )
+
+
+def build_shop(path, sales=None, method="hybrid", **options):
+    workspace = Workspace(path)
+    workspace.import_sales(shop_sales() if sales is None else sales, **options)
+    workspace.run(method=method)
+    return Folder(path)
+
+
+def table(folder, kind):
+    return Workspace(folder.path).table(kind)
+
+
+def forecasts(folder, sku, warehouse="North", column="forecast"):
+    rows = table(folder, "forecasts")
+    return rows.loc[(rows["sku"] == sku) & (rows["warehouse"] == warehouse), column].to_numpy()
+
+
+def seen(folder):
+    with Snapshot(folder) as snapshot:
+        return latest_decision(snapshot)
