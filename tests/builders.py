@@ -53,3 +53,20 @@ def sales_of(panel):
     row, period = np.nonzero(~np.isnan(panel.values))
     keys = panel.keys.iloc[row][["sku", "warehouse"]].reset_index(drop=True)
     return keys.assign(date=panel.grid.starts(period), quantity=panel.values[row, period])
+
+
+def sign_in_file(folder, provider="http://127.0.0.1:1", dashboard="http://127.0.0.1:8501"):
+    path = folder / "sign-in.toml"
+    path.write_text(f"""
+        [auth]
+        redirect_uri = "{dashboard}/oauth2callback"
+        cookie_secret = "{"x" * 32}"
+        client_id = "spikecast"
+        client_secret = "for the mock provider"
+        server_metadata_url = "{provider}/.well-known/openid-configuration"
+
+        [access]
+        viewers = ["*@viewers.example"]
+        editors = ["editor@example.com"]
+    """)
+    return path

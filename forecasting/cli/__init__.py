@@ -4,7 +4,7 @@ import sys
 
 import typer
 
-from forecasting.cli import importing, running, serving
+from forecasting.cli import importing, running, safekeeping, serving
 from forecasting.errors import SpikecastError
 
 app = typer.Typer(
@@ -21,6 +21,8 @@ app.command()(running.run)
 app.command()(running.export)
 app.command()(serving.serve)
 app.command()(running.methods)
+app.command()(safekeeping.backup)
+app.command()(safekeeping.restore)
 
 
 def main() -> None:

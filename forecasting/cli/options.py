@@ -19,3 +19,9 @@ NoSafetyRulesOption = Annotated[bool, Option("--no-safety-rules", help="Leave th
 CountryOption = Annotated[
     str | None, Option("--country", metavar="CODE", help="Whose events to use, such as AU, AU-VIC or NZ.")
 ]
+SchedulerOption = Annotated[
+    str | None, Option("--scheduler", metavar="ADDRESS", help="A Dask scheduler to do the forecasting.")
+]
+WorkersOption = Annotated[
+    int | None, Option("--workers", min=1, metavar="N", help="Cores to forecast on. Default: all of them.")
+]

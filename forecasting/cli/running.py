@@ -5,7 +5,14 @@ from typing import Annotated
 
 from typer import Argument
 
-from forecasting.cli.options import HorizonOption, MethodOption, NoSafetyRulesOption, WorkspaceOption
+from forecasting.cli.options import (
+    HorizonOption,
+    MethodOption,
+    NoSafetyRulesOption,
+    SchedulerOption,
+    WorkersOption,
+    WorkspaceOption,
+)
 from forecasting.cli.terminal import progress_bar, show
 
 
@@ -14,15 +21,18 @@ def run(
     method: MethodOption = None,
     horizon: HorizonOption = None,
     no_safety_rules: NoSafetyRulesOption = False,
+    scheduler: SchedulerOption = None,
+    workers: WorkersOption = None,
 ) -> None:
     """Forecast every series in the workspace."""
+    from forecasting.cluster import workers_for
     from forecasting.workflows.running import for_this_run, run_forecast, run_summary
     from forecasting.workspace import folder_at
 
     folder = folder_at(workspace)
     settings = for_this_run(folder.manifest().settings, method, horizon, not no_safety_rules)
     with progress_bar() as progress:
-        entry = run_forecast(folder, settings, progress)
+        entry = run_forecast(folder, settings, progress, workers_for(scheduler, workers))
     show(run_summary(entry))
 
 

@@ -14,12 +14,21 @@ PortOption = Annotated[
 NoBrowserOption = Annotated[bool, Option("--no-browser", help="Do not open a browser window.")]
 
 
-def serve(workspace: WorkspaceOption = None, port: PortOption = None, no_browser: NoBrowserOption = False) -> None:
+def serve(
+    workspace: WorkspaceOption = None,
+    port: PortOption = None,
+    no_browser: NoBrowserOption = False,
+    host: Annotated[str, Option(metavar="ADDRESS", help="Where to listen; 0.0.0.0 for a team.")] = "127.0.0.1",
+    sign_in: Annotated[
+        Path | None, Option(metavar="FILE", help="OpenID Connect settings, and who may view and edit.")
+    ] = None,
+    no_sign_in: Annotated[bool, Option("--no-sign-in", help="Let in anyone who can reach --host.")] = False,
+) -> None:
     """Open the dashboard on the workspace."""
     from forecasting.dashboard.launcher import launch
     from forecasting.workspace import folder_at
 
-    launch(folder_at(workspace), port, open_browser=not no_browser)
+    launch(folder_at(workspace), port, not no_browser, host, sign_in, no_sign_in)
 
 
 def demo(

@@ -12,6 +12,7 @@ from forecasting.charts.wording import counted, date_text, time_text
 from forecasting.dashboard.caching import current_snapshot
 from forecasting.dashboard.navigation import PAGES, link_to, page_titled
 from forecasting.dashboard.running import run_with_progress
+from forecasting.dashboard.sign_in import admit
 from forecasting.dashboard.text import plain, plain_lines
 from forecasting.errors import SpikecastError
 from forecasting.store.manifest import Manifest
@@ -36,6 +37,7 @@ def page(title: str, needs: Literal["run", "sales", "nothing"] = "run") -> Itera
     A SpikecastError in the body is shown as a plain message.
     """
     st.set_page_config(f"{title} · Spikecast", _HERE / "icon.svg", layout="wide", initial_sidebar_state=210)
+    admit()
     st.html(_HERE / "style.css")
     with st.sidebar, st.container(gap="xsmall"):
         st.html('<div class="brand">Spikecast</div>')

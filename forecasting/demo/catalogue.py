@@ -10,6 +10,7 @@ WAREHOUSES = {
     "Brisbane": ("AU-QLD", 0.65),
     "Perth": ("AU-WA", 0.5),
     "Adelaide": ("AU-SA", 0.35),
+    "Canberra": ("AU-ACT", 0.15),
     "Hobart": ("AU-TAS", 0.12),
     "Auckland": ("NZ-AUK", 0.5),
     "Wellington": ("NZ-WGN", 0.22),

@@ -29,6 +29,12 @@ def attach(connection: Connection, path: Path, alias: str, *, write: bool = Fals
     connection.execute(f"ATTACH {literal(str(path))} AS {identifier(alias)} (TYPE duckdb, {mode})")
 
 
+def is_damage(error: BaseException) -> bool:
+    """Whether DuckDB found one of its own files cut short or altered, rather than failing to write."""
+    signs = ("corrupt database file", "could not read enough bytes", "not a valid duckdb database")
+    return isinstance(error, duckdb.Error) and any(sign in str(error).lower() for sign in signs)
+
+
 def script(name: str) -> str:
     """One of this package's .sql files."""
     return files("forecasting.store").joinpath(f"{name}.sql").read_text(encoding="utf-8")

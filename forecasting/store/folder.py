@@ -98,6 +98,8 @@ class Folder:
         with self.changing("history", "runs", seconds=WRITER_WAIT_SECONDS) as manifest:
             shutil.rmtree(self.scratch, ignore_errors=True)
             self.scratch.mkdir(exist_ok=True)
+            with self.lock(DECISIONS):
+                self._clear_debris((DECISIONS,))
             try:
                 yield manifest
             finally:
@@ -122,6 +124,9 @@ class Folder:
 
     def _clear_debris(self, data_folders: tuple[str, ...]) -> None:
         in_use = self.manifest().files()
+        for name in sorted(in_use):
+            if name.partition("/")[0] in data_folders and not (self.path / name).is_file():
+                raise self.damaged(f"{name} is missing")
         for name in data_folders:
             for file in (self.path / name).glob("*.duckdb*"):
                 if f"{name}/{file.name}" not in in_use:

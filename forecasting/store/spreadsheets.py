@@ -14,7 +14,7 @@ import pandas as pd
 import pyarrow as pa
 
 from forecasting.errors import InputError
-from forecasting.store.connection import connect, identifier, literal
+from forecasting.store.connection import connect, identifier, is_damage, literal
 
 Relation = duckdb.DuckDBPyRelation
 FORMATS = (".csv", ".xlsx", ".parquet")
@@ -56,6 +56,8 @@ def replacing(path: Path) -> Iterator[Path]:
             yield draft
             draft.replace(path)
     except (OSError, duckdb.IOException) as error:
+        if is_damage(error):
+            raise
         hint = " If it is open in Excel, close it." if isinstance(error, PermissionError) else ""
         raise InputError(f"Cannot write '{path}': {getattr(error, 'strerror', None) or error}.{hint}") from error
 

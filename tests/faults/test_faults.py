@@ -1,0 +1,139 @@
+"""Whatever happens to a writer, the workspace is wholly as it was or wholly as it should become."""
+
+import json
+import shutil
+import signal
+
+import numpy as np
+import pytest
+
+from forecasting import Workspace, WorkspaceError
+from forecasting.store import folder as folder_module
+from forecasting.store.folder import Folder
+from forecasting.store.snapshot import Snapshot
+
+pytest.importorskip("resource", reason="These faults are staged with POSIX signals and limits.")
+from tests.faults import victims
+
+OPERATIONS = [victims.import_more, victims.run, victims.decide]
+
+
+@pytest.fixture(scope="module")
+def original(tmp_path_factory):
+    workspace = Workspace(tmp_path_factory.mktemp("faults") / "workspace")
+    workspace.import_sales(victims.sales(60))
+    workspace.run(method="moving-average")
+    return workspace.path
+
+
+@pytest.fixture
+def path(original, tmp_path):
+    return shutil.copytree(original, tmp_path / "workspace")
+
+
+def state(path):
+    with Snapshot(Folder(path)) as snapshot:
+        totals = snapshot.frame("""
+            SELECT (SELECT sum(quantity) FROM data.history), (SELECT sum(forecast) FROM run.forecasts),
+                   (SELECT count(*) FROM decisions.log)""")
+    return totals.round(6).iloc[0].tolist()
+
+
+def debris(path):
+    files = {file.relative_to(path).as_posix() for file in path.rglob("*") if file.is_file()}
+    return {name for name in files - Folder(path).manifest().files() if not name.endswith((".lock", ".json"))}
+
+
+def contents(path):
+    return {file: file.read_bytes() for file in path.rglob("*") if file.is_file()}
+
+
+@pytest.mark.parametrize("operation", OPERATIONS)
+def test_a_kill_at_any_moment_leaves_one_whole_state_and_the_next_command_tidies(operation, original, path):
+    before, steps = state(path), victims.processes.RawValue("i", 0)
+    assert victims.exit_code(victims.killed_at, operation, path, None, steps) == 0
+    after, seen = state(path), []
+    assert after != before
+    for moment in np.linspace(0.1 * steps.value, 0.99 * steps.value, 8).astype(int).tolist():
+        shutil.rmtree(path)
+        shutil.copytree(original, path)
+        counter = victims.processes.RawValue("i", 0)
+        assert victims.exit_code(victims.killed_at, operation, path, moment, counter) == -signal.SIGKILL
+        seen.append(state(path))
+        assert seen[-1] in (before, after)
+        if debris(path):
+            victims.run(path)
+            assert not debris(path)
+    assert before in seen and after in seen
+
+
+@pytest.mark.parametrize("operation", OPERATIONS)
+@pytest.mark.parametrize("largest_file", [100, 100_000])
+def test_a_full_disk_is_named_and_changes_nothing(operation, largest_file, path):
+    before = state(path)
+    assert victims.exit_code(victims.with_little_disk, operation, path, largest_file) == victims.REFUSED
+    assert state(path) == before
+    operation(path)
+    assert state(path) != before
+    assert not debris(path)
+
+
+def test_ten_people_read_and_decide_while_two_writers_publish_runs(path):
+    start, stop = victims.processes.Barrier(12), victims.processes.Event()
+    names = [f"Planner {number}" for number in range(10)]
+    people = [victims.processes.Process(target=victims.read_and_decide, args=(path, name, start, 2)) for name in names]
+    writers = [victims.processes.Process(target=victims.keep_running, args=(path, start, stop)) for _ in range(2)]
+    for process in people + writers:
+        process.start()
+    for process in people:
+        process.join(120)
+    stop.set()
+    for process in writers:
+        process.join(120)
+    assert [process.exitcode for process in people + writers] == [0] * 12
+    with Snapshot(Folder(path)) as snapshot:
+        assert sorted(snapshot.frame("FROM decisions.log")["author"]) == sorted(names * 2)
+        assert len(snapshot.manifest.runs) >= 3
+
+
+def test_a_second_writer_that_waits_too_long_is_told(path, monkeypatch):
+    monkeypatch.setattr(folder_module, "WRITER_WAIT_SECONDS", 0.1)
+    with Folder(path).writing(), pytest.raises(WorkspaceError, match="busy"):
+        victims.run(path)
+
+
+def from_the_future(path):
+    manifest = json.loads((path / "workspace.json").read_text())
+    (path / "workspace.json").write_text(json.dumps(manifest | {"format": 99}))
+
+
+def scribble_on_history(path):
+    (file,) = (path / "history").iterdir()
+    data = bytearray(file.read_bytes())
+    for offset in range(20_000, len(data), 50_000):
+        data[offset] ^= 0xFF
+    file.write_bytes(data)
+
+
+@pytest.mark.parametrize(
+    ("harm", "named"),
+    [
+        (from_the_future, "newer Spikecast"),
+        (lambda path: (path / "workspace.json").write_text('{"format": 1, "imp'), "damaged"),
+        (lambda path: (path / "workspace.json").unlink(), "damaged"),
+        (lambda path: next((path / "history").iterdir()).write_bytes(b"not a database"), "damaged"),
+        (lambda path: next((path / "runs").iterdir()).unlink(), "damaged"),
+        (scribble_on_history, "damaged"),
+    ],
+)
+def test_a_damaged_or_newer_workspace_is_named_and_left_untouched(harm, named, path, tmp_path):
+    harm(path)
+    before = contents(path)
+    for operation in (
+        victims.import_more,
+        victims.run,
+        lambda _: Workspace(path).export("history", tmp_path / "h.csv"),
+    ):
+        with pytest.raises(WorkspaceError, match=named):
+            operation(path)
+    assert contents(path) == before
