@@ -29,7 +29,7 @@ def hourly_drinks(seed: int = 0) -> Panel:
     summer = 12 + 15 * np.sin(np.linspace(0, np.pi / 2, count))[:, None]
     temperature = summer + 3.5 * warmth - 0.6 * weather + swing + generator.normal(0, 0.3, swing.shape)
     humidity = np.clip(42 + 7 * weather - 2.5 * swing + 6 * _spells(generator, count, 0.5), 15, 100)
-    day_type = np.where(dates.isin(_HOLIDAYS), 2, dates.dayofweek >= 5)[:, None]
+    day_type = np.where(dates.isin(_HOLIDAYS), 2, dates.day_of_week >= 5)[:, None]
 
     rhythm = np.where(day_type == 0, 70 * _peak(12, 2) + 90 * _peak(18, 2.2), 135 * _peak(15, 3.6)) + 6
     thirst = 0.5 + 1.3 / (1 + np.exp(-(temperature + 0.05 * (humidity - 60) - 24) / 4))

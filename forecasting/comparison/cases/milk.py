@@ -32,7 +32,7 @@ def daily_milk(seed: int = 0) -> Panel:
     holiday = dates.isin([pd.Timestamp(on) for year in set(dates.year) for on, _ in public_holidays("GR", year)])
     moved = np.clip((day - (_DAYS - 182)) / 60, 0, 1)
     pattern = _WEEKDAYS[day % 7] + 0.15 * moved * np.array([0, 0, 0, 0, 1, -1, 0])[day % 7]
-    pattern *= 1 - 0.25 * np.exp(-(((dates.dayofyear.to_numpy() - 225) / 22) ** 2))
+    pattern *= 1 - 0.25 * np.exp(-(((dates.day_of_year.to_numpy() - 225) / 22) ** 2))
     pattern *= np.where(holiday, 0.3, np.where(np.roll(holiday, -1), 1.3, 1.0))
 
     usual = np.array([litres * (1 + growth) ** (day / 365) * pattern for litres, growth in _PRODUCTS.values()])

@@ -58,29 +58,29 @@ METHODS = (
     _method(
         "ga-rbf",
         "An RBF network whose inputs, from this year's and last year's sales, are picked by a genetic search.",
-        0.2,
+        0.25,
         Parameter("population", "Population", Search.population, 4, 200),
         Parameter("generations", "Most generations", Search.generations, 1, 500),
         Parameter("stall", "Stop after generations without gain", Search.stall, 1, 500),
         Parameter("crossover", "Chance of crossover", Search.crossover, 0.0, 1.0),
         Parameter("mutation", "Chance of flipping an input", Search.mutation, 0.0, 0.5),
     ),
-    _method("rbf", "A radial basis function network on recent and last year's sales.", 0.005, _SETS, _SEARCH),
+    _method("rbf", "A radial basis function network on recent and last year's sales.", 0.01, _SETS, _SEARCH),
     _method(
         "rbf-adaptive",
         "An RBF network that updates its weights, and adds and drops centres, with every period.",
-        0.015,
+        0.025,
         _SETS,
         _FORGETTING,
         _PATIENCE,
         _SEARCH,
     ),
-    _method("ar", "A linear regression on recent and last year's sales.", 0.003, _SEARCH),
-    _method("ma", "The long-run mean, corrected by the latest forecast errors.", 0.02, _ORDER),
+    _method("ar", "A linear regression on recent and last year's sales.", 0.005, _SEARCH),
+    _method("ma", "The long-run mean, corrected by the latest forecast errors.", 0.06, _ORDER),
     _method(
-        "arma", "A linear regression on recent and last year's sales and the latest errors.", 0.03, _ORDER, _SEARCH
+        "arma", "A linear regression on recent and last year's sales and the latest errors.", 0.08, _ORDER, _SEARCH
     ),
-    _method("ar-rls", "The linear regression of ar, updated with every period.", 0.006, _FORGETTING, _SEARCH),
-    _method("ar-rbf", "The linear regression of ar, with an RBF network on its errors.", 0.006, _SEARCH),
-    _method("rbf-ma", "The network of rbf, with a linear moving average of its errors.", 0.02, _SETS, _ORDER, _SEARCH),
+    _method("ar-rls", "The linear regression of ar, updated with every period.", 0.012, _FORGETTING, _SEARCH),
+    _method("ar-rbf", "The linear regression of ar, with an RBF network on its errors.", 0.012, _SEARCH),
+    _method("rbf-ma", "The network of rbf, with a linear moving average of its errors.", 0.06, _SETS, _ORDER, _SEARCH),
 )

@@ -85,7 +85,7 @@ class AdaptiveNetwork(RecursiveLinear):
     """After the adaptive fuzzy means of Alexandridis, Sarimveis and Bafas (2003): the same updates, on splines.
 
     An example that no centre covers adds one, and a centre that has been nearest to none for `patience` steps
-    is dropped. `counts` has the number of centres after each update.
+    is dropped, with the examples it alone covered. `counts` has the number of centres after each update.
     """
 
     def __init__(
@@ -118,6 +118,10 @@ class AdaptiveNetwork(RecursiveLinear):
         self.idle[nearest] = 0
         kept = self.idle < self.patience
         self.centres, self.idle = self.centres[kept], self.idle[kept]
+        if not kept.all():
+            # Far from every centre the splines are huge, so even a faded example there would rule the fit.
+            covered = [example for example in self.window if covering(example[0], self.centres, self.sets) >= 0]
+            self.window = deque(covered, _WINDOW)
         return nearest < 0 or not kept.all()
 
 

@@ -1,10 +1,11 @@
 """From a series and a method's name to a fitted model."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 
 import numpy as np
 
+from forecasting.methods.adjusting import adjusted
 from forecasting.methods.by_series import Series
 from forecasting.methods.rbf.adaptive import AdaptiveNetwork, RecursiveLinear
 from forecasting.methods.rbf.candidates import Candidates, candidates_of
@@ -46,8 +47,7 @@ def task_of(series: Series, search: bool) -> Task:
     inputs, targets = candidates.at(candidates.examples, series.values), series.values[candidates.examples]
     found = None
     if search:
-        chosen = {field.name: type(field.default)(given[field.name]) for field in fields(Search) if field.name in given}
-        found = Search(**chosen).run(inputs, targets, series.generator())
+        found = adjusted(Search(), given).run(inputs, targets, series.generator())
     used = found.chosen if found else candidates.usual
     return Task(candidates, used, inputs[:, used], targets, given, found)
 

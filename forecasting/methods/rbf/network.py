@@ -13,7 +13,7 @@ import numpy as np
 from forecasting.compiled import kernel
 
 FEWEST_SETS, MOST_SETS = 3, 15
-RIDGE = 1e-2  # on scaled inputs: neighbouring splines are nearly collinear
+RIDGE = 0.1  # on scaled inputs: neighbouring splines are nearly collinear
 _MOST_CENTRES = 100
 _ROUNDING = 1e-12
 

@@ -92,6 +92,6 @@ METHODS = (
             Parameter("momentum", "Momentum", BackPropagation.momentum, 0.0, 0.9),
             *_SHARED,
         ),
-        seconds_per_series=0.015,
+        seconds_per_series=0.02,
     ),
 )

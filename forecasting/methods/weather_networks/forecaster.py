@@ -1,17 +1,15 @@
 """Training a network on a day's similar days, and forecasting day after day."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, fields, replace
-from typing import Self, TypeVar
+from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
+from forecasting.methods.adjusting import adjusted
 from forecasting.methods.by_series import Declined, Series
 from forecasting.methods.weather_networks.days import Days
 from forecasting.methods.weather_networks.network import Trainer, outputs, starting_weights
 from forecasting.methods.weather_networks.similarity import Similarity
-
-Adjustable = TypeVar("Adjustable", bound=Trainer | Similarity)
 
 _HIDDEN_FOR_HOURS = 4
 _REACH = 1.0  # standard deviations beyond the examples' range that an input may go
@@ -57,7 +55,7 @@ class Forecaster:
         """With whichever of the series' parameters apply."""
         given = series.parameters
         seed = int(series.generator().integers(2**63))
-        return cls(_adjusted(trainer, given), seed, _adjusted(Similarity(), given), int(given.get("hidden", 0)))
+        return cls(adjusted(trainer, given), seed, adjusted(Similarity(), given), int(given.get("hidden", 0)))
 
     def train(self, days: Days, sample: np.ndarray) -> Trained:
         sample = np.sort(sample)
@@ -108,8 +106,3 @@ def _standardised(inputs: np.ndarray, examples: np.ndarray) -> np.ndarray:
     varies = spread > 1e-9 * np.maximum(np.abs(mean), 1e-9)
     held = inputs.clip(examples.min(axis=0) - _REACH * spread, examples.max(axis=0) + _REACH * spread)
     return np.ascontiguousarray((held - mean)[:, varies] / spread[varies])
-
-
-def _adjusted(settings: Adjustable, given: Mapping[str, float]) -> Adjustable:
-    names = [field.name for field in fields(settings) if field.name in given]
-    return replace(settings, **{name: type(getattr(settings, name))(given[name]) for name in names})

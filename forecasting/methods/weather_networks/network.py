@@ -52,8 +52,8 @@ class Kalman:
     noise: R, the variance of a scaled target about the truth. doubt: each weight's starting variance.
     """
 
-    passes: int = 3
-    noise: float = 0.5
+    passes: int = 2
+    noise: float = 0.3
     doubt: float = 0.1
 
     def train(self, weights: np.ndarray, inputs: np.ndarray, targets: np.ndarray, orders: np.ndarray) -> np.ndarray:
@@ -79,7 +79,7 @@ class BackPropagation:
     """Steepest descent on the squared error, one example at a time, with momentum."""
 
     passes: int = 100
-    rate: float = 0.005
+    rate: float = 0.002
     momentum: float = 0.5
 
     def train(self, weights: np.ndarray, inputs: np.ndarray, targets: np.ndarray, orders: np.ndarray) -> np.ndarray:

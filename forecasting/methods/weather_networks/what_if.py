@@ -11,7 +11,7 @@ from forecasting.methods.contract import Block
 from forecasting.methods.day_types import WITHIN_WEEK, DayType
 from forecasting.methods.weather_networks.days import FEWEST_EXAMPLES, Days, days_of
 from forecasting.methods.weather_networks.forecaster import Forecaster
-from forecasting.methods.weather_networks.network import BackPropagation, Kalman
+from forecasting.methods.weather_networks.network import BackPropagation, Kalman, Trainer
 from forecasting.panel import Driver
 
 WEATHER_TYPES = dict(
@@ -20,7 +20,7 @@ WEATHER_TYPES = dict(
 Reading = float | tuple[float, float] | None
 """A day's mean, or its lowest and highest value. None keeps what the data expects."""
 
-_TRAINERS = {"Kalman filter": Kalman(), "Back-propagation": BackPropagation()}
+_TRAINERS: dict[str, Trainer] = {"Kalman filter": Kalman(), "Back-propagation": BackPropagation()}
 _TRIAL_HOURLY, _TRIAL_DAILY = 3, 14  # days
 
 
