@@ -42,5 +42,5 @@ def test_a_fault_in_the_sign_in_file_is_named(old, new, named, tmp_path):
 
 
 def test_serving_beyond_this_machine_needs_a_choice_about_sign_in(tmp_path):
-    with pytest.raises(InputError, match="--sign-in FILE .* --no-sign-in"):
+    with pytest.raises(InputError, match=r"--sign-in FILE .* --no-sign-in"):
         launch(Folder(tmp_path), None, False, host="0.0.0.0")

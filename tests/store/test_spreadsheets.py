@@ -50,7 +50,9 @@ def test_a_workbook_holds_text_as_typed_and_real_dates():
 
 def test_a_table_too_long_for_a_sheet_runs_on(monkeypatch):
     monkeypatch.setattr(spreadsheets, "SHEET_ROWS", 4)
-    sheets = pd.read_excel(io.BytesIO(workbook_bytes({"Long": pd.DataFrame({"n": range(10)})})), sheet_name=None)
+    sheets = pd.read_excel(
+        io.BytesIO(workbook_bytes({"Long": pd.DataFrame({"n": range(10)})})), sheet_name=None, engine="openpyxl"
+    )
     assert list(sheets) == ["Long", "Long 2", "Long 3"]
     assert pd.concat(sheets.values())["n"].tolist() == list(range(10))
 
