@@ -1,14 +1,62 @@
-"""What a user can tell the importer when a file does not say it."""
+"""What a user can tell the importer when a file does not say it, and how the importer asks."""
 
+import codecs
+from collections.abc import Mapping
 from dataclasses import dataclass
+
+from forecasting.errors import InputError
+from forecasting.periods import Period
+
+WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+NO_COLUMN = "none"
+_CHOICES = {
+    "dates_are": ("week-start", "week-end"),
+    "period": tuple(Period),
+    "week_starts": WEEKDAYS,
+    "decimal": ("point", "comma"),
+    "columns_are": ("products", "warehouses"),
+}
 
 
 @dataclass(frozen=True)
 class ImportOptions:
-    sku: str | None = None
-    warehouse: str | None = None
-    date: str | None = None
+    """Whatever is None is worked out from the file, or remembered from the last import."""
+
+    sku: str | None = None  # a column's name, or "none"
+    warehouse: str | None = None  # likewise
+    date: str | None = None  # one column, or several such as "Year,Week"
     quantity: str | None = None
     day_first: bool | None = None
     dates_are: str | None = None
     period: str | None = None
+    week_starts: str | None = None  # the rows are days, to be summed to weeks that start on this weekday
+    year: int | None = None  # for dates written without one
+    columns_are: str | None = None  # each column of numbers is a product, or a warehouse
+    sheet: str | None = None  # of a workbook, or the table of a DuckDB file
+    decimal: str | None = None
+    encoding: str | None = None
+    fill_down: bool = False  # an empty SKU or warehouse means the one above
+    keep_far_dates: bool = False
+    skip_bad_rows: bool = False
+    replace: bool = False  # start the history afresh
+
+    def __post_init__(self) -> None:
+        for name, choices in _CHOICES.items():
+            if (value := getattr(self, name)) is not None and value not in choices:
+                raise InputError(f"--{name.replace('_', '-')} is one of {', '.join(choices)}; not '{value}'.")
+        if self.year is not None and not 1901 <= self.year <= 2100:
+            raise InputError(f"--year is a year such as 2026, not {self.year}.")
+        if self.encoding is not None:
+            try:
+                codecs.getincrementaldecoder(self.encoding)
+                "a".encode(self.encoding)  # refuses codecs that are not for text
+            except (LookupError, ValueError):
+                raise InputError(f"--encoding is one such as utf-8 or windows-1250, not '{self.encoding}'.") from None
+
+
+class Question(InputError):
+    """What a file cannot settle. The message is for a terminal; a page asks `prompt` and sets `option`."""
+
+    def __init__(self, cause: str, remedy: str, option: str, prompt: str, answers: Mapping[str, object]) -> None:
+        super().__init__(f"{cause} {remedy}")
+        self.cause, self.option, self.prompt, self.answers = cause, option, prompt, dict(answers)

@@ -1,71 +1,101 @@
-"""Importing sales into a workspace."""
+"""Importing sales into a workspace, and undoing it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from pathlib import Path
+from dataclasses import replace
+from functools import partial
 
 import pandas as pd
 
+from forecasting.errors import InputError, WorkspaceError
+from forecasting.importing.history import History, Settled, settle
 from forecasting.importing.options import ImportOptions
-from forecasting.panel import Driver
-from forecasting.periods import Grid, Period
+from forecasting.importing.reading import read_sales
+from forecasting.importing.report import ImportReport
+from forecasting.importing.sources import Source, naming
 from forecasting.progress import Progress, silent
-from forecasting.store.connection import attach, connect
+from forecasting.store.facts import write_history
 from forecasting.store.folder import Folder
-from forecasting.store.manifest import ImportEntry, now
+from forecasting.store.manifest import ImportEntry, Manifest
+from forecasting.store.snapshot import Snapshot
 
 
-@dataclass(frozen=True)
-class ImportReport:
-    entry: ImportEntry
-
-    def lines(self) -> list[str]:
-        return [f"Imported {self.entry.series:,} series over {self.entry.length} {self.entry.period}s."]
+def preview_sales(
+    folder: Folder, sources: Sequence[Source], options: ImportOptions, progress: Progress = silent
+) -> ImportReport:
+    """What `import_sales` would report or refuse. Nothing is written."""
+    return _prepare(folder, sources, options, progress)[0]
 
 
 def import_sales(
     folder: Folder,
-    sources: Sequence[Path | pd.DataFrame],
+    sources: Sequence[Source],
     options: ImportOptions,
     progress: Progress = silent,
     country: str | None = None,
 ) -> ImportReport:
-    sales = pd.concat([_read(source) for source in sources]).rename(columns={"temperature_c": "temperature"})
-    sales["date"] = pd.to_datetime(sales["date"])
-    period = Period(options.period or ("month" if (sales["date"].dt.day == 1).all() else "week"))
-    grid = Grid(period, sales["date"].min().to_pydatetime())
-    sales["date"] = grid.starts(grid.index_of(sales["date"]))
-    length = int(grid.index_of(sales["date"][sales["quantity"].notna()]).max()) + 1
-    texts = ", ".join(f"min({n}::TEXT) AS {n}" if n in sales else f"'' AS {n}" for n in ("description", "category"))
-    drivers = ", ".join(f"avg(try_cast({d if d in sales else 'NULL'} AS FLOAT))::FLOAT AS {d}" for d in Driver)
-    with folder.writing():
-        file = folder.new_file("history")
-        with connect(folder.scratch) as connection:
-            attach(connection, folder.path / file, "new", write=True)
-            connection.register("sales", sales)
-            connection.execute(f"""
-                CREATE TABLE new.series AS SELECT (row_number() OVER (ORDER BY sku, warehouse) - 1)::INT AS series_id, *
-                FROM (SELECT sku::TEXT AS sku, warehouse::TEXT AS warehouse, {texts} FROM sales GROUP BY ALL)
-                ORDER BY 1;
-                CREATE TABLE new.history AS
-                SELECT series_id, date::TIMESTAMP AS date, sum(quantity)::DOUBLE AS quantity, {drivers}
-                FROM sales JOIN new.series ON sales.sku::TEXT = series.sku AND sales.warehouse::TEXT = series.warehouse
-                GROUP BY ALL ORDER BY 1, 2""")
-            count = len(connection.table("new.series"))
-        entry = ImportEntry(file, now(), ["table"], str(period), grid.start.isoformat(), length, False, count)
-        folder.update(
-            lambda current: replace(
-                current,
-                imports=(*current.imports, entry),
-                settings=current.settings if country is None else replace(current.settings, country=country),
+    """Add all the sources, each over the one before, or none of them."""
+    # Reading comes before the lock, so that a refused file does not even create the workspace.
+    report, settled, built_on = _prepare(folder, sources, options, progress)
+    with folder.writing() as manifest:
+        if manifest.history != built_on:
+            del settled
+            report, settled, _ = _prepare(folder, sources, options, progress)
+        progress("Saving the history", 0.0)
+        file = write_history(folder, settled.periods, settled.days, report.entry.grid.period)
+        entry = replace(report.entry, file=file, details=report.entry.details | {"report": report.lines()})
+
+        def publish(current: Manifest) -> Manifest:
+            settings = current.settings if country is None else replace(current.settings, country=country)
+            return replace(current, imports=(*current.imports, entry), settings=settings)
+
+        folder.update(publish)
+    return replace(report, entry=entry)
+
+
+def _prepare(
+    folder: Folder, sources: Sequence[Source], options: ImportOptions, progress: Progress
+) -> tuple[ImportReport, Settled, ImportEntry | None]:
+    if not sources:
+        raise InputError("Name at least one file or table of sales.")
+    with Snapshot(folder) as snapshot:
+        built_on = snapshot.manifest.history
+        history = History() if built_on is None or options.replace else History.held_in(snapshot)
+    files, skipped = [], []
+    for number, source in enumerate(sources):
+        done = partial(_tell, progress, number, len(sources))
+        done(0.0)
+        with naming(source):
+            reading = read_sales(source, options, history.habits, history.calendar, history.days(), done)
+            history.add(reading, options)
+        files.append(reading.report)
+        if reading.skipped is not None:
+            skipped.append(reading.skipped.assign(**{"Skipped from": reading.report.name}))
+        del reading
+    progress("Checking the history", 0.0)
+    settled = settle(history, [file.name for file in files])
+    rows = pd.concat(skipped, ignore_index=True) if skipped else None
+    return ImportReport(files, settled.lines, settled.entry, rows), settled, built_on
+
+
+def _tell(progress: Progress, number: int, count: int, share: float) -> None:
+    progress("Reading sales", (number + share) / count)
+
+
+def can_undo(folder: Folder, manifest: Manifest) -> bool:
+    """Only the history before the last import is kept."""
+    return bool(manifest.imports) and all((folder.path / entry.file).exists() for entry in manifest.imports[-2:])
+
+
+def undo_last_import(folder: Folder) -> ImportEntry:
+    """Go back to the history as it was before. Runs stay, unless no history is left for them to be shown with."""
+    if not folder.manifest().imports:
+        raise WorkspaceError(f"The workspace {folder.path} has no import to undo.")
+    with folder.writing() as manifest:
+        if not can_undo(folder, manifest):
+            raise WorkspaceError(
+                "Only the last import can be undone, and that has been done. "
+                "To go further back, import the files you want with --replace."
             )
-        )
-    return ImportReport(entry)
-
-
-def _read(source: Path | pd.DataFrame) -> pd.DataFrame:
-    if isinstance(source, pd.DataFrame):
-        return source
-    if source.suffix == ".parquet":
-        return pd.read_parquet(source)
-    return pd.read_csv(source, dtype={"sku": str, "warehouse": str})
+        left = manifest.imports[:-1]
+        folder.update(lambda current: replace(current, imports=left, runs=current.runs if left else ()))
+        return manifest.imports[-1]

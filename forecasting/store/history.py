@@ -1,24 +1,57 @@
-"""Reading a history file as a Panel."""
+"""The current history as a Panel."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
-from forecasting.panel import Driver, Panel, from_launch
+from forecasting.panel import Driver, Panel
+from forecasting.store.facts import batches_of
 from forecasting.store.snapshot import Snapshot
+
+OUT_OF_STOCK = 0.5  # in stock for no more than this share of a period: its sales say little about demand
+_BLOCK_CELLS = 2**20
 
 
 def load_panel(snapshot: Snapshot, skus: Sequence[str] | None = None) -> Panel:
+    """Complete periods of every series, or of those with these SKUs. The index of its keys is the series id."""
     entry = snapshot.history
-    keys = snapshot.frame("SELECT series_id, sku, warehouse, category, '' AS like FROM data.series ORDER BY 1")
-    rows = snapshot.frame("FROM data.history")
-    row, column = rows["series_id"].to_numpy(), entry.grid.index_of(rows["date"])
-    values = np.zeros((len(keys), column.max() + 1))
-    values[row, column] = np.maximum(rows["quantity"], 0)
-    drivers = {}
-    for driver in Driver:
-        if rows[driver].notna().any():
-            drivers[driver] = np.full(values.shape, np.nan, dtype=np.float32)
-            drivers[driver][row, column] = rows[driver]
-    panel = Panel(keys.set_index("series_id"), from_launch(values[:, : entry.length]), entry.grid, drivers)
-    return panel if skus is None else panel.rows(np.flatnonzero(keys["sku"].isin(skus)))
+    grid, length, details = entry.grid, entry.length, entry.details
+    keys = snapshot.frame(
+        "SELECT series_id, sku, warehouse, category, '' AS like FROM data.series "
+        f"{'' if skus is None else 'WHERE sku IN (SELECT unnest(?::TEXT[]))'} ORDER BY series_id",
+        () if skus is None else [list(skus)],
+    ).set_index("series_id")
+    ids = keys.index.to_numpy()
+    values = np.zeros((len(keys), length))
+    shape = (len(keys), max(length, details.get("planned_length", 0)))
+    drivers = {Driver(name): np.full(shape, np.nan, dtype=np.float32) for name in details.get("drivers", ())}
+
+    columns = ", ".join(["series_id", "date", "quantity", *drivers])
+    chosen = "true" if skus is None else _among(ids)
+    sql = f"SELECT {columns} FROM data.history WHERE date >= TIMESTAMP '{grid.start}' AND {chosen}"
+    for series, dates, quantity, *given in batches_of(snapshot, sql):
+        rows, periods = series if skus is None else np.searchsorted(ids, series), grid.index_of(dates)
+        for array, column in zip(drivers.values(), given, strict=True):
+            array[rows, periods] = column
+        if not (past := periods < length).all():
+            rows, periods, quantity = rows[past], periods[past], quantity[past]
+        values[rows, periods] = np.maximum(quantity, 0)
+
+    step = max(_BLOCK_CELLS // length, 1)
+    for first in range(0, len(values), step):
+        block = values[first : first + step]
+        block[~np.logical_or.accumulate(block > 0, axis=1)] = np.nan
+        if Driver.IN_STOCK in drivers:
+            block[drivers[Driver.IN_STOCK][first : first + step, :length] <= OUT_OF_STOCK] = np.nan
+    for first, end in details.get("holes", ()):
+        values[:, first:end] = np.nan
+    for first, warehouses in details.get("not_loaded", ()):
+        values[keys["warehouse"].isin(warehouses).to_numpy(), first:] = np.nan
+    return Panel(keys, values, grid, drivers)
+
+
+def _among(ids: np.ndarray) -> str:
+    """The range lets DuckDB pass over the rest of the file."""
+    if not len(ids):
+        return "false"
+    return f"series_id BETWEEN {ids[0]} AND {ids[-1]} AND series_id IN (SELECT unnest({ids.tolist()}))"

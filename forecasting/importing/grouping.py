@@ -1,0 +1,68 @@
+"""Grouping tens of millions of rows by whole-number keys, without sorting where it can be avoided."""
+
+import numpy as np
+
+from forecasting.store.facts import Facts
+
+
+def distinct(keys: np.ndarray, size: int) -> tuple[np.ndarray, np.ndarray]:
+    """The distinct keys, each from 0 up to `size`, in order; and each row's place among them."""
+    if size <= 2 * len(keys) + 1000:
+        seen = np.zeros(size, dtype=bool)
+        seen[keys] = True
+        places = np.cumsum(seen, dtype=np.int32)
+        places -= 1
+        return np.flatnonzero(seen).astype(_fitting(size)), places[keys]
+    order = np.argsort(keys)
+    ordered = keys[order]
+    is_new = np.concatenate([[True], ordered[1:] != ordered[:-1]])[: len(keys)]
+    places = np.empty(len(keys), dtype=np.int32)
+    places[order] = np.cumsum(is_new, dtype=np.int32) - 1
+    return ordered[is_new], places
+
+
+def paired(major: np.ndarray, major_size: int, minor: np.ndarray, minor_size: int) -> np.ndarray:
+    """One key that sorts by `major` and then `minor`."""
+    keys = major.astype(_fitting(major_size * minor_size))
+    keys *= minor_size
+    keys += minor
+    return keys
+
+
+def slots(facts: Facts) -> tuple[np.ndarray, np.ndarray, np.ndarray] | None:
+    """The distinct (series, tick) pairs in order, and each row's place among them; None if already so."""
+    first = int(facts.ticks.min())
+    ticks, minor = distinct(facts.ticks - first, int(facts.ticks.max()) - first + 1)
+    keys = paired(facts.series, len(facts.keys), minor, len(ticks))
+    del minor
+    if (keys[1:] > keys[:-1]).all():
+        return None
+    pairs, places = distinct(keys, len(facts.keys) * len(ticks))
+    del keys
+    return (pairs // len(ticks)).astype(np.int32), (ticks + first).astype(np.int32)[pairs % len(ticks)], places
+
+
+def summed(facts: Facts) -> Facts:
+    """One row a series and tick, in that order: quantities added up and drivers averaged."""
+    if (found := slots(facts)) is None:
+        return facts
+    series, ticks, places = found
+
+    def combined(values: np.ndarray, mean: bool) -> np.ndarray:
+        if len(series) == len(places):
+            ordered = np.empty_like(values)
+            ordered[places] = values
+            return ordered
+        known = ~np.isnan(values)
+        where, values = (places, values) if known.all() else (places[known], values[known])
+        counts = np.bincount(where, minlength=len(series))
+        totals = np.bincount(where, values, len(series)) / (np.maximum(counts, 1) if mean else 1)
+        totals[counts == 0] = np.nan
+        return totals.astype(values.dtype, copy=False)
+
+    drivers = {name: combined(values, True) for name, values in facts.drivers.items()}
+    return Facts(facts.keys, series, ticks, combined(facts.quantity, False), drivers)
+
+
+def _fitting(size: int) -> type:
+    return np.int32 if size < 2**31 else np.int64

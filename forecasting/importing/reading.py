@@ -1,0 +1,209 @@
+"""One file of sales, read and checked, with an account of what was understood."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from forecasting.errors import InputError
+from forecasting.importing.dates import read_dates
+from forecasting.importing.drivers import as_drivers, read_drivers
+from forecasting.importing.entries import entries_of
+from forecasting.importing.grouping import summed
+from forecasting.importing.keys import doubts_about, series_of
+from forecasting.importing.layout import Layout, column_question, find_layout, holds_sales
+from forecasting.importing.numbers import mostly_numbers, read_numbers
+from forecasting.importing.options import ImportOptions
+from forecasting.importing.report import FileReport, describe_calendar, describe_columns
+from forecasting.importing.screening import Screening
+from forecasting.importing.sources import Source, open_table
+from forecasting.importing.spacing import Calendar, calendar_of
+from forecasting.importing.table import Table
+from forecasting.importing.vocabulary import BOOKKEEPING, MEASURE, plain, ranks
+from forecasting.importing.wording import counted, listed
+from forecasting.periods import Period
+from forecasting.store.facts import Facts
+
+
+@dataclass(frozen=True)
+class Habits:
+    """How earlier files were read. They settle only what a new file and its options leave open."""
+
+    columns: dict[str, str] = field(default_factory=dict)
+    day_first: bool | None = None
+    decimal: str | None = None
+    sheet: str | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Reading:
+    facts: Facts
+    calendar: Calendar
+    sold: np.ndarray  # the distinct ticks that have a quantity, in order
+    last_day_is_partial: bool
+    habits: Habits
+    report: FileReport
+    skipped: pd.DataFrame | None
+
+
+def read_sales(
+    source: Source,
+    options: ImportOptions,
+    habits: Habits,
+    held: Calendar | None,
+    held_days: list[int],
+    done: Callable[[float], None],
+) -> Reading:
+    """`held` and `held_days` are the calendar and the first and last day of the history so far."""
+    table = open_table(source, options, holds_sales, habits.sheet)
+    layout = find_layout(table, replace(options, period=options.period or (held and held.period)), habits.columns)
+    screening, decimal = _screen(table, layout, options, habits, done)
+    screening.refuse_far_dates(options, held_days)
+    dates, problems = screening.dates, screening.problems
+    with_sales = screening.dates_in(screening.keep & ~np.isnan(screening.quantity))
+    if with_sales.any():
+        headers = [table.headers[layout.quantities[0]]] if layout.across == "date" else [screening.entries.date_header]
+        calendar = calendar_of(dates.moments[with_sales], dates.names, headers[0], options, held)
+    elif held and screening.keep.any() and layout.drivers:
+        calendar = held  # only plans for coming periods
+    elif len(problems):
+        raise problems.refusal("No row can be used. Check that the right columns are named.")
+    else:
+        raise InputError("It has no row with a date and a quantity.")
+    screening.refuse_other_weekdays(calendar)
+    if len(problems) and not options.skip_bad_rows:
+        raise problems.refusal("Correct the file, or leave such rows out with --skip-bad-rows.")
+
+    with_sales = screening.dates_in(screening.keep & ~np.isnan(screening.quantity))
+    ticks = calendar.ticks(np.where(np.isnat(dates.moments), np.datetime64(0, "m"), dates.moments), dates.names)
+    sold = np.unique(ticks[with_sales])
+    facts, report = _facts(screening, ticks, sold, calendar, decimal)
+    report.notes[:0] = [*describe_calendar(calendar, dates.names, options), *table.notes, *dates.notes]
+    partial = calendar.grain is Period.DAY and _ends_early(dates.moments[with_sales])
+    learned = Habits(
+        habits.columns | report.mapping,
+        habits.day_first if dates.day_first is None else dates.day_first,
+        decimal,
+        table.sheet or habits.sheet,
+    )
+    del screening  # frees the file's cells before the rows are sorted
+    facts = _without_repeats(facts, report, calendar)
+    if report.repeated:
+        _ask_for_missing_sku(table, layout, options)
+    report.notes += doubts_about(facts.keys)
+    skipped = problems.whole_rows() if len(problems) else None
+    pa.default_memory_pool().release_unused()
+    return Reading(facts, calendar, sold, partial, learned, report, skipped)
+
+
+def _screen(
+    table: Table, layout: Layout, options: ImportOptions, habits: Habits, done: Callable[[float], None]
+) -> tuple[Screening, str | None]:
+    cells = table.read(layout.used(), done)
+    pa.default_memory_pool().release_unused()
+    if "warehouse" in layout.labels and cells.columns[layout.labels["warehouse"]].empty().all():
+        del layout.labels["warehouse"]
+    entries = entries_of(table, layout, cells, options.fill_down)
+    header = table.headers[layout.quantities[0]]
+    numbers = read_numbers(entries.quantity, header, table.separator, options.decimal, habits.decimal)
+    dates = read_dates(entries.date, entries.date_header, options, habits.day_first, layout.across == "date")
+    screening = Screening(table, layout, entries, dates, entries.quantity.spread(numbers.values))
+    screening.sort_out(cells, numbers)
+    screening.notes += [numbers.note] if numbers.note else []
+    if cells.short:
+        screening.notes.append(
+            f"{counted(cells.short, 'row')} had fewer cells than headers; the rest were taken as empty."
+        )
+    return screening, numbers.decimal or habits.decimal
+
+
+def _facts(
+    screening: Screening, by_date: np.ndarray, sold: np.ndarray, calendar: Calendar, decimal: str | None
+) -> tuple[Facts, FileReport]:
+    table, layout, entries, notes = screening.table, screening.layout, screening.entries, screening.notes
+    keep, quantity, ticks = screening.keep, screening.quantity, entries.date.spread(by_date)
+    used = int(screening.rows_with(keep & ~screening.skipped).sum())
+    by_role = read_drivers(table, layout.drivers, entries.drivers, entries.rows, decimal, notes)
+    if calendar.period not in (Period.DAY, Period.HOUR):  # a week has no day type
+        by_role = {role: v for role, v in by_role.items() if role not in ("day_type", "holiday", "working_day")}
+        layout.drivers = {index: role for index, role in layout.drivers.items() if role in by_role}
+    drivers = as_drivers(by_role, ticks // 24 if calendar.grain is Period.HOUR else ticks) if by_role else {}
+    unknown = np.isnan(quantity)
+    planned = unknown & (ticks > sold[-1]) if len(sold) else unknown
+    if layout.across:
+        # A pivot table leaves a cell empty where nothing was sold.
+        empty = entries.quantity.empty() & keep
+        if idle := int((empty & ~planned).sum()):
+            notes.append(f"{counted(idle, 'empty cell')} counted as no sales.")
+        if drivers:
+            quantity, unknown = np.where(empty & ~planned, 0, quantity), unknown & ~(empty & ~planned)
+        else:
+            keep = keep & ~empty
+    labels = entries.labels
+    report = FileReport(
+        table.name,
+        *describe_columns(table, layout),
+        rows=entries.rows,
+        used=used,
+        aside=screening.aside,
+        skipped=entries.rows - used - sum(screening.aside.values()),
+        bad_cells=len(screening.problems),
+        unknown=int((unknown & ~planned & keep & ~screening.skipped).sum()),
+        planned=int((planned & keep & ~screening.skipped).sum()),
+        notes=notes,
+    )
+    if not keep.all():
+        labels = {role: column.take(keep) for role, column in labels.items()}
+        quantity, ticks, drivers = quantity[keep], ticks[keep], {name: v[keep] for name, v in drivers.items()}
+    if not len(quantity):
+        raise InputError("No row is left once the bad ones are skipped.")
+    keys, series = series_of(labels, len(quantity))
+    returns = quantity[quantity < 0]
+    report.series, report.total = len(keys), float(quantity.sum(where=~np.isnan(quantity)))
+    report.returns, report.returned = len(returns), float(-returns.sum())
+    return Facts(keys, series, ticks, quantity, drivers), report
+
+
+def _without_repeats(facts: Facts, report: FileReport, calendar: Calendar) -> Facts:
+    combined = summed(facts)
+    report.repeated = len(facts) - len(combined)
+    if report.repeated >= len(combined) and calendar.grain in (Period.WEEK, Period.MONTH):
+        report.notes.append(
+            "Most series have several rows a period. If a column that was not used tells them apart, "
+            "name it with --sku or --warehouse."
+        )
+    return combined
+
+
+def _ask_for_missing_sku(table: Table, layout: Layout, options: ImportOptions) -> None:
+    """Adding up different products because their column has an unusual name would be a silent misread."""
+    if "sku" in layout.labels or layout.across == "sku" or options.sku is not None:
+        return
+    taken = set(layout.used()) - {layout.labels.get("category")}
+    spare = [
+        index
+        for index, header in enumerate(table.headers)
+        if index not in taken
+        and not (set(ranks(header)) - {"category"} or MEASURE.fullmatch(plain(header)))
+        and not (
+            BOOKKEEPING.fullmatch(plain(header)) and plain(header) != "id" and mostly_numbers(table.sampled(index))
+        )
+        and not (mostly_numbers(cells := table.sampled(index)) and not all(map(str.isdigit, cells)))
+    ]
+    if spare:
+        cause = (
+            "No SKU column was recognised, but dates repeat, so it may be "
+            f"{'one of ' * (len(spare) > 1)}{listed(table.headers[index] for index in spare)}."
+        )
+        raise column_question(table, "sku", cause, spare, "add all rows together")
+
+
+def _ends_early(moments: np.ndarray) -> bool:
+    """Whether timed rows stop hours sooner on the last day than on any other."""
+    moments = np.unique(moments)
+    days = moments.astype("datetime64[D]")
+    closing = (moments - days)[np.append(days[1:] != days[:-1], True)[: len(days)]].astype(int)
+    busy = len(closing) >= 7 and len(moments) >= 6 * len(closing)
+    return bool(busy and closing[-1] < np.quantile(closing[:-1], 0.05) - 180)

@@ -1,0 +1,112 @@
+"""Small tables other than sales (items, stock, events, overrides), read with the same care."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from forecasting.errors import InputError
+from forecasting.importing import limits
+from forecasting.importing.dates import read_dates
+from forecasting.importing.entries import as_label
+from forecasting.importing.layout import column_named
+from forecasting.importing.numbers import read_numbers
+from forecasting.importing.options import NO_COLUMN, ImportOptions
+from forecasting.importing.problems import Problems
+from forecasting.importing.sources import Source, naming, open_table
+from forecasting.importing.table import Column, Table
+from forecasting.importing.vocabulary import plain, ranks
+from forecasting.importing.wording import listed, quoted
+
+_NAMEABLE = ("sku", "warehouse", "date", "quantity")
+
+
+@dataclass(frozen=True)
+class Wanted:
+    """A column to look for. sku, warehouse, date, quantity, description and category also go by their usual names."""
+
+    name: str
+    aliases: tuple[str, ...] = ()
+    kind: Literal["text", "number", "date"] = "text"
+    required: bool = False  # the column must be there, and none of its cells empty
+
+
+def read_side_table(source: Source, wanted: Sequence[Wanted], options: ImportOptions | None = None) -> pd.DataFrame:
+    """The wanted columns that the file has: text ('' if empty), floats (NaN) and datetimes (NaT).
+
+    The index is the row number that a spreadsheet shows. Blank rows are left out; bad cells raise `BadCells`.
+    """
+    options = options or ImportOptions()
+    names = [name for column in wanted for name in (column.name, *column.aliases)]
+    with naming(source):
+        table = open_table(source, options, lambda table: _has_required(table, wanted), expected=names)
+        found = _columns(table, wanted, options)
+        cells = table.read(sorted(found.values()), lambda share: None)
+        filled = ~np.logical_and.reduce([column.empty() for column in cells.columns.values()])
+        problems = Problems(table, len(filled))
+        overlong = np.isin(np.arange(len(filled)), list(cells.overlong))
+        problems.add(overlong, "", cells.overlong.__getitem__, "has more cells than there are headers")
+        values = {}
+        for want, index in found.items():
+            column, header = cells.columns[index], table.headers[index]
+            values[want.name], bad = _converted(want, column, header, table, options)
+            problems.add(bad & ~overlong, header, column.cell, f"is not a {want.kind}")
+            if want.required:
+                problems.add(
+                    filled & ~bad & (column.empty() | pd.isna(values[want.name])), header, column.cell, "is empty"
+                )
+        if len(problems):
+            raise problems.refusal("Correct the file and import it again.")
+        if not filled.any():
+            raise InputError("It has headers but no rows.")
+    return pd.DataFrame(values, index=pd.RangeIndex(len(filled), name="row") + table.first_row)[filled]
+
+
+def _converted(
+    want: Wanted, column: Column, header: str, table: Table, options: ImportOptions
+) -> tuple[np.ndarray, np.ndarray]:
+    if want.kind == "number":
+        numbers = read_numbers(column, header, table.separator, options.decimal)
+        return column.spread(numbers.values), column.spread(numbers.bad)
+    column = as_label(column, bool(table.separator))
+    if want.kind == "text":
+        return column.spread(column.values.to_numpy(zero_copy_only=False)), np.zeros(len(column), dtype=bool)
+    moments = read_dates(column, header, options).moments
+    years = moments.astype("datetime64[Y]").astype(np.int64) + 1970
+    bad = np.isnat(moments) | (years < limits.YEARS[0]) | (years > limits.YEARS[1])
+    return column.spread(moments.astype("datetime64[s]")), column.spread(bad) & ~column.empty()
+
+
+def _has_required(table: Table, wanted: Sequence[Wanted]) -> bool:
+    try:
+        return bool(_columns(table, wanted, ImportOptions()))
+    except InputError:
+        return False
+
+
+def _columns(table: Table, wanted: Sequence[Wanted], options: ImportOptions) -> dict[Wanted, int]:
+    found: dict[Wanted, int] = {}
+    named = {want: name for want in wanted if want.name in _NAMEABLE and (name := getattr(options, want.name))}
+    found |= {want: column_named(table, name, want.name) for want, name in named.items() if name != NO_COLUMN}
+    for by_alias in (True, False):
+        for want in wanted:
+            if want in found or want in named:
+                continue
+            aliases = [plain(name) for name in (want.name, *want.aliases)]
+            places = {
+                index: aliases.index(plain(header)) if by_alias else ranks(header)[want.name]
+                for index, header in enumerate(table.headers)
+                if index not in found.values()
+                and (plain(header) in aliases if by_alias else want.name in ranks(header))
+            }
+            best = [index for index, place in places.items() if place == min(places.values())]
+            if len(best) > 1:
+                remedy = f"Name it with --{want.name} COLUMN." if want.name in _NAMEABLE else "Rename the others."
+                raise InputError(f"The {want.name} could be any of {listed(table.headers[i] for i in best)}. {remedy}")
+            found |= {want: index for index in best}
+    missing = [want for want in wanted if want not in found and (want.required or not found)]
+    if missing:
+        raise InputError(f"It needs a column called {quoted(missing[0].name)}. It has {listed(table.headers, 20)}.")
+    return {want: found[want] for want in wanted if want in found}

@@ -1,0 +1,79 @@
+"""Excel and OpenDocument workbooks."""
+
+import io
+import re
+import zipfile
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import partial
+from pathlib import Path
+
+from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+from forecasting.errors import InputError
+from forecasting.importing import limits
+from forecasting.importing.header_row import find_headers
+from forecasting.importing.table import SAMPLE_ROWS, Cells, Table, cell_text, column_of_cells
+from forecasting.importing.wording import quoted
+
+
+def sheets_of(path: Path, expected: Sequence[str], hidden: bool) -> dict[str, Callable[[], Table]]:
+    """A way to open each sheet. Hidden ones count only when asked for."""
+    limits.within(path.stat().st_size, limits.WORKBOOK_BYTES, "bytes in the workbook", "Save it as CSV.")
+    with _readable():
+        if zipfile.is_zipfile(path):
+            _check_size(path)
+        book = CalamineWorkbook.from_filelike(io.BytesIO(path.read_bytes()))  # by content: suffixes often lie
+    return {
+        sheet.name: partial(_sheet, book, sheet.name, path.name, expected)
+        for sheet in book.sheets_metadata
+        if sheet.typ == SheetTypeEnum.WorkSheet and (hidden or sheet.visible == SheetVisibleEnum.Visible)
+    }
+
+
+@contextmanager
+def _readable() -> Iterator[None]:
+    try:
+        yield
+    except (CalamineError, zipfile.BadZipFile) as error:
+        raise InputError(
+            f"It cannot be opened as a workbook ({error}). If it has a password, remove it; if it is a zip "
+            "archive, unpack it; otherwise save it again."
+        ) from error
+
+
+def _check_size(path: Path) -> None:
+    """A sheet is read as one rectangle, so a single far-off cell can ask for all the memory there is."""
+    with zipfile.ZipFile(path) as archive:
+        unpacked = sum(member.file_size for member in archive.infolist())
+        limits.within(unpacked, limits.WORKBOOK_BYTES, "bytes in the unpacked workbook", "Save it as CSV.")
+        for name in archive.namelist():
+            if not re.fullmatch(r"xl/worksheets/[^/]+\.xml", name):
+                continue
+            rows = columns = 0
+            with archive.open(name) as sheet:
+                while block := sheet.read(2**22):
+                    filled = re.findall(rb'<c r="([A-Z]{1,3})(\d+)"[^>/]*>', block)
+                    rows = max(rows, int(filled[-1][1]) if filled else 0)
+                    columns = max([columns, *map(_column_number, {letters for letters, _ in filled})])
+            remedy = "Delete stray cells far from the table, or save it as CSV."
+            limits.within(rows * columns, limits.SHEET_CELLS, "cells up to a sheet's furthest row and column", remedy)
+
+
+def _column_number(letters: bytes) -> int:
+    return sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters)))
+
+
+def _sheet(book: CalamineWorkbook, sheet: str, file: str, expected: Sequence[str]) -> Table:
+    with _readable():
+        rows = book.get_sheet_by_name(sheet).to_python(skip_empty_area=False)
+    notes: list[str] = []
+    texts = [[cell_text(cell) for cell in row] for row in rows[:SAMPLE_ROWS]]
+    headers, skipped = find_headers(texts, notes, expected)
+
+    def read(wanted: Sequence[int], done: Callable[[float], None]) -> Cells:
+        body = rows[skipped:]
+        return Cells({index: column_of_cells(row[index] for row in body) for index in wanted})
+
+    name = file if len(book.sheet_names) == 1 else f"{file}, sheet {quoted(sheet)}"
+    return Table(name, headers, [row[: len(headers)] for row in texts[skipped:]], skipped + 1, read, notes=notes)
