@@ -16,6 +16,8 @@ _FAMILIES = (
     "intermittent",
     "rbf",
     "weather_networks",
+    "seasonal",
+    "medium_term",
 )
 
 

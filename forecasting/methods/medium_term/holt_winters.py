@@ -1,0 +1,63 @@
+"""Multiplicative Holt-Winters whose trend grows with the square root of the step (equation 7), or linearly (6)."""
+
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
+
+from forecasting.methods.contract import Block, Exhibit, Forecast
+from forecasting.methods.medium_term.exhibits import season_exhibits
+from forecasting.methods.medium_term.smoothing import GRID, Smoothed, calibrate, error_surface, smooth
+from forecasting.parts import Part
+
+Growth = Callable[[np.ndarray], np.ndarray]
+"""From steps ahead to what the trend is multiplied by."""
+
+
+def _reach(growth: Growth, block: Block) -> np.ndarray:
+    return growth(np.arange(1.0, block.horizon + 1))
+
+
+def _smoothed(growth: Growth, block: Block) -> tuple[Smoothed, np.ndarray]:
+    """The states, and each series' alpha and beta. One too short to calibrate keeps the common ones."""
+    values, season, gamma = block.panel.values, block.panel.grid.period.season, block.parameters["gamma"]
+    chosen = np.tile([float(block.parameters["alpha"]), block.parameters["beta"]], (len(values), 1))
+    if block.parameters["calibrate"]:
+        for row, sales in enumerate(values):
+            chosen[row] = calibrate(sales, season, _reach(growth, block), gamma) or chosen[row]
+    return smooth(values, season, chosen[:, 0], chosen[:, 1], gamma), chosen
+
+
+def forecast(growth: Growth, block: Block) -> Forecast:
+    states, _ = _smoothed(growth, block)
+    level = np.repeat(states.level[:, -1:], block.horizon, axis=1)
+    trend = np.maximum(states.trend[:, -1:] * _reach(growth, block), -level)
+    season = (level + trend) * (states.factors_ahead(block.horizon) - 1)
+    return Forecast(
+        {Part.LEVEL: level, Part.TREND: trend, Part.SEASON: season},
+        states.one_step(states.level + states.trend) if block.want_fitted else None,
+        dict.fromkeys(np.flatnonzero(np.isnan(level[:, 0])).tolist(), "no sales yet"),
+    )
+
+
+def exhibits(growth: Growth, block: Block) -> list[Exhibit]:
+    states, chosen = _smoothed(growth, block)
+    panel, grid = block.panel, GRID[::2].copy()
+    reach = _reach(growth, block)
+    surface = error_surface(panel.values[0], panel.grid.period.season, reach, block.parameters["gamma"], grid)
+    if np.isnan(surface).all():
+        return season_exhibits(panel, states)
+    # A few unstable corners would otherwise take up the whole colour scale.
+    table = {
+        "Level smoothing": np.repeat(grid, len(grid)),
+        "Trend smoothing": np.tile(grid, len(grid)),
+        "ARMQE": np.fmin(surface, 3 * np.nanmin(surface)).ravel(),
+    }
+    caption = (
+        f"In-sample error up to {block.horizon} ahead, capped at three times the least. The flatter it is, the less "
+        f"the choice matters. In use: {chosen[0, 0]:.2f} for the level and {chosen[0, 1]:.2f} for the trend."
+    )
+    return [
+        Exhibit("Error by smoothing parameters", "heatmap", pd.DataFrame(table), caption),
+        *season_exhibits(panel, states),
+    ]

@@ -1,0 +1,86 @@
+"""A trend and the first harmonics (equation 21), with coefficients found by an artificial immune system."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from forecasting.methods.by_series import Declined, Series, SeriesForecast, series_of
+from forecasting.methods.contract import Block, Exhibit
+from forecasting.methods.seasonal.clonal import ClonalSearch
+from forecasting.methods.seasonal.cycles import too_short, window
+from forecasting.methods.seasonal.harmonics import FEWEST_CYCLES
+from forecasting.parts import Part
+
+
+@dataclass(frozen=True, eq=False)
+class _Fit:
+    terms: np.ndarray  # history and horizon x coefficients, in units
+    coefficients: np.ndarray
+    length: int
+    criterion: str
+    progress: np.ndarray
+
+
+def columns(length: int, horizon: int, harmonics: int) -> np.ndarray:
+    """A constant, time (from -1 to 1 over the history), and each harmonic's sine and cosine."""
+    times = np.arange(1, length + horizon + 1)
+    angles = 2 * np.pi / length * np.outer(times, np.arange(1, harmonics + 1))
+    waves = np.stack([np.sin(angles), np.cos(angles)], axis=2).reshape(len(times), -1)
+    return np.column_stack([np.ones(len(times)), (2 * times - length - 1) / (length - 1), waves])
+
+
+def _fit(series: Series) -> _Fit:
+    period, chosen = series.grid.period, series.parameters
+    length = min(len(series.values), window(series.block)) // period.season * period.season
+    if length < FEWEST_CYCLES * period.season:
+        raise Declined(too_short(period, whole=True))
+    sales = series.values[-length:]
+    if not sales.any():
+        raise Declined("no sales in the periods it reads")
+    design = columns(length, series.horizon, min(int(chosen["parameters"]) // 2 - 1, length // 2))
+    past = np.ascontiguousarray(design[:length].T)
+    criterion, divisor = ("MAPE", sales) if sales.min() > 0 else ("WAPE", np.full(length, sales.mean()))
+    weights = 100 / length / divisor
+
+    middle = np.zeros(len(past))
+    middle[0] = sales.mean()
+    reach = max(sales.std(), 1e-6 * sales.mean())
+    search = ClonalSearch(int(chosen["antibodies"]), generations=int(chosen["generations"]))
+    found = search.narrowing(
+        lambda cells: np.abs(cells @ past - sales) @ weights,
+        middle - reach,
+        middle + reach,
+        series.generator(),
+        int(chosen["rounds"]),
+    )
+    return _Fit(design * found.cells[0], found.cells[0], length, criterion, found.progress)
+
+
+def forecast(series: Series) -> SeriesForecast:
+    fit = _fit(series)
+    first_seasonal = 2 * (fit.length // series.grid.period.season)  # waves longer than the cycle are no season
+    slow, quick = fit.terms[:, :first_seasonal].sum(axis=1), fit.terms[:, first_seasonal:].sum(axis=1)
+    level = np.full(series.horizon, slow[fit.length - 1])
+    fitted = np.concatenate([np.full(len(series.values) - fit.length, np.nan), (slow + quick)[: fit.length]])
+    parts = {Part.LEVEL: level, Part.TREND: slow[fit.length :] - level, Part.SEASON: quick[fit.length :]}
+    return SeriesForecast(parts, fitted)
+
+
+def exhibits(block: Block) -> list[Exhibit]:
+    try:
+        fit = _fit(series_of(block))
+    except Declined:
+        return []
+    error = f"{fit.criterion} %"
+    progress = pd.DataFrame({"Generation": np.arange(1, len(fit.progress) + 1), error: fit.progress})
+    sines, cosines = fit.coefficients[2::2], fit.coefficients[3::2]
+    waves = pd.DataFrame({"Harmonic": np.arange(1, len(sines) + 1), "Sine": sines, "Cosine": cosines})
+    caption = (
+        f"In-sample error of {len(fit.coefficients)} parameters on {fit.length} periods. The nearer those two "
+        "numbers, the less a close fit says about the forecast."
+    )
+    return [
+        Exhibit("The search's progress", "lines", progress, caption, error),
+        Exhibit("Coefficients found", "bars", waves, y_title="Units"),
+    ]
