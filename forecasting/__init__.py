@@ -9,13 +9,13 @@ from typing import TYPE_CHECKING, Any
 from forecasting.errors import InputError, SpikecastError, WorkspaceError
 
 if TYPE_CHECKING:
-    from forecasting.api import forecast
+    from forecasting.api import compare, forecast
     from forecasting.workspace import Workspace
 
-__all__ = ["InputError", "SpikecastError", "Workspace", "WorkspaceError", "forecast"]
+__all__ = ["InputError", "SpikecastError", "Workspace", "WorkspaceError", "compare", "forecast"]
 
 # Loaded on first use, so that importing one numerical module does not bring in the store.
-_HOMES = {"forecast": "api", "Workspace": "workspace"}
+_HOMES = {"compare": "api", "forecast": "api", "Workspace": "workspace"}
 
 
 def __getattr__(name: str) -> Any:

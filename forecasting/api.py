@@ -1,11 +1,13 @@
-"""Forecasts of a table, without keeping a workspace."""
+"""Forecasts of a table, and comparisons of methods on it, without keeping a workspace."""
 
 import tempfile
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
+from forecasting.comparison.request import USUAL_SAMPLE
 from forecasting.workspace import Workspace
 
 
@@ -28,3 +30,26 @@ def forecast(
         workspace.import_sales(sales, country=country, **import_options)
         workspace.run(method=method, horizon=horizon, safety_rules=safety_rules)
         return workspace.table("forecasts")
+
+
+def compare(
+    sales: pd.DataFrame | Path | str,
+    horizon: int | None = None,
+    methods: Sequence[str] | str | None = None,
+    country: str | None = None,
+    *,
+    origins: int | None = None,
+    sample: int | None = USUAL_SAMPLE,
+    seed: int | None = None,
+    **import_options: Any,
+) -> pd.DataFrame:
+    """Test methods on the past of a table or file, and return the leaderboard, best first.
+
+    Its columns are `method, wape, fit_wape, bias, mae, rmse, mape, smape, mase, armqe, short_share, shortfall,
+    seconds, wins, fallbacks, series, skipped, p_value`. A share of 0.25 is 25%, and NaN is undefined.
+    At most `sample` series are scored; None scores all.
+    """
+    with tempfile.TemporaryDirectory(prefix="spikecast-") as folder:
+        workspace = Workspace(folder)
+        workspace.import_sales(sales, country=country, **import_options)
+        return workspace.compare(methods=methods, horizon=horizon, origins=origins, sample=sample, seed=seed)

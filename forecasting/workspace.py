@@ -1,11 +1,14 @@
 """Workspace: the Python face of a folder of sales, runs and decisions."""
 
 import os
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
+from forecasting.comparison.request import USUAL_SAMPLE, Request, Scope, method_names
+from forecasting.comparison.scores import leaderboard
 from forecasting.events.countries import checked_country
 from forecasting.importing.options import ImportOptions
 from forecasting.importing.sales import import_sales
@@ -13,6 +16,7 @@ from forecasting.store.connection import Connection
 from forecasting.store.exports import export_file, export_frame, export_views
 from forecasting.store.folder import Folder
 from forecasting.store.snapshot import Snapshot
+from forecasting.workflows import comparing
 from forecasting.workflows.running import for_this_run, run_forecast, run_summary
 
 WORKSPACE_VARIABLE = "SPIKECAST_WORKSPACE"
@@ -51,15 +55,35 @@ class Workspace:
         settings = for_this_run(self._folder.manifest().settings, method, horizon, safety_rules)
         return "\n".join(run_summary(run_forecast(self._folder, settings)))
 
+    def compare(
+        self,
+        *,
+        methods: Sequence[str] | str | None = None,
+        horizon: int | None = None,
+        origins: int | None = None,
+        sku: str | None = None,
+        warehouse: str | None = None,
+        category: str | None = None,
+        sample: int | None = USUAL_SAMPLE,
+        seed: int | None = None,
+    ) -> pd.DataFrame:
+        """The leaderboard of `forecasting.compare` for the matching series. It is also saved for the Compare page."""
+        names = method_names(methods) if isinstance(methods, str) else method_names(*methods or ())
+        request = Request(Scope(None, sku, warehouse, category, sample), names, horizon, origins, seed)
+        with Snapshot(self._folder) as snapshot:
+            comparison = comparing.compare(snapshot, request)
+            comparing.save(snapshot, comparison)
+        return leaderboard(comparison)
+
     def table(self, kind: str) -> pd.DataFrame:
         """Any table that `spikecast export` writes, such as "forecasts", "history" or "spikes"."""
         with Snapshot(self._folder) as snapshot:
             return export_frame(snapshot, kind)
 
-    def export(self, kind: str, path: Path | str) -> None:
-        """Write that table as .csv, .xlsx or .parquet."""
+    def export(self, kind: str, path: Path | str) -> str:
+        """Write that table as .csv, .xlsx or .parquet, and return any notes on it, such as what orders assume."""
         with Snapshot(self._folder) as snapshot:
-            export_file(snapshot, kind, Path(path))
+            return "\n".join(export_file(snapshot, kind, Path(path)))
 
     def connect(self) -> Connection:
         """A read-only DuckDB connection to the workspace as it stands now, with the exports as views.

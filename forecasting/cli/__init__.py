@@ -4,7 +4,7 @@ import sys
 
 import typer
 
-from forecasting.cli import importing, running, safekeeping, serving
+from forecasting.cli import archive, comparing, importing, running, safekeeping, serving
 from forecasting.errors import SpikecastError
 
 app = typer.Typer(
@@ -18,9 +18,12 @@ app.command()(serving.demo)
 app.command()(importing.forecast)
 app.command("import")(importing.import_files)
 app.command()(running.run)
+app.command()(comparing.compare)
 app.command()(running.export)
 app.command()(serving.serve)
 app.command()(running.methods)
+app.command()(archive.replay)
+app.command()(archive.prune)
 app.command()(safekeeping.backup)
 app.command()(safekeeping.restore)
 

@@ -18,6 +18,9 @@ PAGES = (
     Page("Series", "pages/Series.py", ":material/show_chart:", "Why is this forecast what it is?"),
     Page("Spikes", "pages/Spikes.py", ":material/bolt:", "Which spikes will come back?"),
     Page("Safety rules", "pages/Safety_rules.py", ":material/shield:", "Which forecasts were raised, and why?"),
+    Page("Orders", "pages/Orders.py", ":material/local_shipping:", "What should we order, and what will run out?"),
+    Page("Accuracy", "pages/Accuracy.py", ":material/target:", "Were we right, and do rules and overrides help?"),
+    Page("Compare", "pages/Compare.py", ":material/balance:", "Which method should we trust?"),
 )
 
 

@@ -1,0 +1,79 @@
+"""The Adopt tab: use a method in later runs, and see or undo what has been adopted."""
+
+import streamlit as st
+
+from forecasting.charts.compare_words import duration, group_name
+from forecasting.charts.wording import counted
+from forecasting.comparison.request import Scope
+from forecasting.dashboard.compare_controls import Choice
+from forecasting.dashboard.compare_results import Result
+from forecasting.dashboard.frame import out_of_date
+from forecasting.dashboard.running import run_with_progress
+from forecasting.dashboard.sign_in import may_edit
+from forecasting.dashboard.text import plain
+from forecasting.methods.registry import method_named
+from forecasting.settings import DEFAULT_METHOD
+from forecasting.store.snapshot import Snapshot
+from forecasting.workflows.comparing_adoptions import adopt, method_in_use, withdraw
+
+_ADOPTIONS_LISTED = 100
+
+
+def adopt_tab(snapshot: Snapshot, choice: Choice, result: Result) -> None:
+    left, right = st.columns(2, gap="large")
+    with left:
+        _offer(snapshot, choice, result)
+    with right, st.container(gap="xsmall"):
+        _adopted(snapshot)
+
+
+def _offer(snapshot: Snapshot, choice: Choice, result: Result) -> None:
+    scope, matching = choice.request.scope, choice.ground.size.matching
+    st.markdown(f"**Adopt a method for {plain(group_name(scope))}**")
+    name = st.selectbox("Method to adopt", result.board["method"], label_visibility="collapsed")
+    parameters = dict(choice.request.parameters.get(name, {}))
+    in_use = method_in_use(snapshot.manifest.settings, scope)
+    seconds = matching * method_named(name).seconds_per_series
+    if in_use == (name, parameters):
+        st.success(plain(f"Runs use {_with_settings(*in_use)} here."), icon=":material/check:")
+    else:
+        beyond = ", not only those sampled" * (choice.ground.size.scored < matching)
+        wait = f" It needs {duration(seconds)} a run." * (seconds > 30)
+        change = f"{_with_settings(name, parameters)} instead of {_with_settings(*in_use)}"
+        st.markdown(plain(f"Later runs will forecast {counted(matching, 'series')}{beyond}, with {change}.{wait}"))
+        if st.button(f"Adopt {plain(name)}", type="primary", disabled=not may_edit()):
+            adopt(snapshot.folder, name, scope, parameters)
+            st.rerun()
+    if not scope.filters and matching > 1:
+        st.caption("To adopt a method for one SKU, warehouse or category, choose those series at the top of the page.")
+    if out_of_date(snapshot.manifest) and may_edit():
+        st.caption("The forecast on the other pages changes only when it is run again.")
+        if st.button("Run the forecast now", icon=":material/play_arrow:"):
+            run_with_progress(snapshot.folder)
+
+
+def _adopted(snapshot: Snapshot) -> None:
+    settings = snapshot.manifest.settings
+    st.markdown("**Methods in use**")
+    for place, adoption in enumerate(settings.adoptions[::-1][:_ADOPTIONS_LISTED]):
+        group = group_name(Scope(None, adoption.sku, adoption.warehouse, adoption.category))
+        if _line(group, _with_settings(adoption.method, dict(adoption.parameters)), "Remove", f"withdraw_{place}"):
+            withdraw(snapshot.folder, adoption)
+            st.rerun()
+    undo = f"Back to {DEFAULT_METHOD}" if settings.method != DEFAULT_METHOD else ""
+    if _line("all other series" if settings.adoptions else "all series", settings.method, undo, "withdraw_all"):
+        adopt(snapshot.folder, DEFAULT_METHOD, Scope())
+        st.rerun()
+    if len(settings.adoptions) > 1:
+        st.caption("Where groups overlap, the one listed higher wins.")
+
+
+def _line(group: str, method: str, action: str, key: str) -> bool:
+    with st.container(horizontal=True, vertical_alignment="center", border=True):
+        st.markdown(f"**{plain(method)}** for {plain(group)}", width="stretch")
+        return bool(action) and st.button(action, key, disabled=not may_edit())
+
+
+def _with_settings(method: str, parameters: dict[str, float]) -> str:
+    adjusted = ", ".join(f"{name} {value:g}" for name, value in parameters.items())
+    return f"{method} ({adjusted})" if adjusted else method

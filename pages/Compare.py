@@ -1,0 +1,9 @@
+from forecasting.dashboard.compare_controls import choose_request
+from forecasting.dashboard.compare_results import result_for
+from forecasting.dashboard.compare_tabs import show_result
+from forecasting.dashboard.frame import page
+
+with page("Compare", needs="nothing") as snapshot:
+    choice = choose_request(snapshot)
+    if result := result_for(snapshot, choice):
+        show_result(snapshot, choice, result)
