@@ -98,6 +98,7 @@ class OrderSettings:
     pack_size: float = 1.0
     shelf_life_days: float | None = None
     overstock_days: float = 84.0  # stock beyond this much demand is too much
+    lost_sales: bool = False  # demand that finds no stock goes elsewhere, rather than waiting for the delivery
 
     def __post_init__(self) -> None:
         level = self.service_level

@@ -21,6 +21,7 @@ PAGES = (
     Page("Orders", "pages/Orders.py", ":material/local_shipping:", "What should we order, and what will run out?"),
     Page("Accuracy", "pages/Accuracy.py", ":material/target:", "Were we right, and do rules and overrides help?"),
     Page("Compare", "pages/Compare.py", ":material/balance:", "Which method should we trust?"),
+    Page("Data", "pages/Data.py", ":material/upload_file:", "Are the sales loaded, and are they sound?"),
 )
 
 

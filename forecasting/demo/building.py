@@ -6,17 +6,20 @@ from dataclasses import replace
 from datetime import date
 from pathlib import Path
 
+from forecasting.demo.planning import add_planning
 from forecasting.demo.simulation import SETTINGS, grid_ending_last_week, simulate
 from forecasting.errors import InputError
 from forecasting.importing.options import ImportOptions
 from forecasting.importing.sales import import_sales
 from forecasting.progress import Progress, silent
 from forecasting.store.folder import MANIFEST, Folder
+from forecasting.store.scores import update_scores
+from forecasting.workflows.replaying import replay
 from forecasting.workflows.running import run_forecast
 
 
 def build_demo(path: Path | None = None, progress: Progress = silent, every: int = 1) -> Folder:
-    """A workspace with simulated sales up to last week, and a run. One that is already there is kept."""
+    """A workspace with simulated sales and stock, a scored replay and a run. One that is already there is kept."""
     today = date.today()
     folder = Folder(path or _cache() / f"demo-{grid_ending_last_week(today).start:%Y%m%d}")
     manifest = folder.manifest()
@@ -30,7 +33,14 @@ def build_demo(path: Path | None = None, progress: Progress = silent, every: int
     if manifest.history is None:
         progress("Simulating sales", 0.0)
         import_sales(folder, [simulate(today, every)], ImportOptions(), progress)
+    if every == 1:
+        replay(folder, progress=progress)
+    else:  # a thinned demo is wanted for being quick
+        replay(folder, 2, replace(SETTINGS, method="moving-average"), progress)
+    if manifest.decisions is None:
+        add_planning(folder, folder.manifest().runs)
     run_forecast(folder, progress=progress)
+    update_scores(folder, progress)
     return folder
 
 

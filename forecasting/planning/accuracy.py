@@ -9,6 +9,7 @@ import pandas as pd
 
 from forecasting.panel import Panel
 from forecasting.periods import Grid
+from forecasting.planning.classes import abc_classes, ranking_prices, xyz_classes
 
 # Each builds on the one before. Totals hold `<step>_total` (units forecast) and `<step>_error` (absolute).
 STEPS = ("naive", "method", "rules", "final")
@@ -44,6 +45,15 @@ def fingerprints(panel: Panel, periods: np.ndarray) -> np.ndarray:
         known = ~np.isnan(actual)
         prints[index] = pd.util.hash_array(names[known] ^ pd.util.hash_array(actual[known])).sum()
     return prints
+
+
+def classes_at(panel: Panel, origin: int, prices: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """ABC and XYZ from the year before `origin`. By later sales, class A would collect the under-forecasts."""
+    year = panel.values[:, max(origin - panel.grid.periods_in(1), 0) : max(origin, 0)]
+    sold, worth = np.nan_to_num(year), ranking_prices(prices)
+    total, squares = sold.sum(axis=1), np.einsum("ij,ij->i", sold, sold)
+    abc = abc_classes(total if worth is None else total * worth)
+    return abc, xyz_classes(total, squares, (~np.isnan(year)).sum(axis=1))
 
 
 def with_measures(totals: pd.DataFrame) -> pd.DataFrame:

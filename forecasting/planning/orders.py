@@ -116,6 +116,7 @@ class Proposal:
     safety_stock: np.ndarray
     order: np.ndarray
     simple_order: np.ndarray
+    lost: np.ndarray  # demand before delivery that the order does not make up
     cut_for_shelf_life: np.ndarray
     runs_out_days: np.ndarray  # without the proposed order; infinite if not within the horizon
     short: np.ndarray  # before an order placed now can arrive
@@ -128,29 +129,31 @@ def propose(outlook: Outlook, supply: Supply, settings: OrderSettings) -> Propos
     covered = lead + settings.review_days
     demand, safety = outlook.demand(covered), outlook.safety_stock(covered, settings.service_level)
 
+    before_due = outlook.demand(due) - supply.on_hand
+    short = np.maximum(np.maximum(before_due, outlook.demand(lead) - position), 0)
+    lost = short * settings.lost_sales
+
     perishable, life = ~np.isnan(supply.shelf_life_days), np.nan_to_num(supply.shelf_life_days)
-    room = np.where(perishable, outlook.demand(lead + life) - position, np.inf)
-    uncut = _in_packs(demand + safety - position, supply)
+    room = np.where(perishable, outlook.demand(lead + life) - position - lost, np.inf)
+    uncut = _in_packs(demand + safety - position - lost, supply)
     # Shelf life takes from the safety stock in whole packs, but never leaves sellable demand unmet for a pack's sake.
-    least = _in_packs(np.minimum(demand - position, room), supply)
+    least = _in_packs(np.minimum(demand - position - lost, room), supply)
     order = np.clip(np.floor(room / supply.pack_size + _ROUNDING) * supply.pack_size, least, uncut)
 
     # Oldest sells first, and what is on hand counts as fresh, since its age is not known.
     unsold = [supply.on_hand - outlook.demand(life), position - outlook.demand(due + life), order - np.maximum(room, 0)]
-    before_due = outlook.demand(due) - supply.on_hand
-    gap = before_due >= supply.negligible
-    short = np.maximum(before_due, outlook.demand(lead) - position)
     ample = outlook.demand(np.maximum(settings.overstock_days, covered)) + safety + supply.pack_size
     warnings = (short, np.where(perishable, np.max(unsold, axis=0), 0), position - ample)
-    lasts = outlook.days_until(np.where(gap, supply.on_hand, position))
-    selling = outlook.demand(outlook.horizon_days) - np.where(gap, supply.on_hand, position) >= supply.negligible
+    lasting = np.where(before_due >= supply.negligible, supply.on_hand, position)
+    runs_out = outlook.demand(outlook.horizon_days) - lasting >= supply.negligible
     return Proposal(
         demand,
         safety,
         order,
         simple_order(outlook.recent_daily, covered, supply),
+        lost,
         uncut - order,
-        np.where(selling, lasts, np.inf),
+        np.where(runs_out, outlook.days_until(lasting), np.inf),
         *(np.where(units >= supply.negligible, units, 0.0) for units in warnings),
     )
 
@@ -168,14 +171,17 @@ def _in_packs(need: np.ndarray, supply: Supply) -> np.ndarray:
 def projected_stock(
     outlook: Outlook, supply: Supply, settings: OrderSettings, order: float
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """For one series: days, and its stock on them without and with the order. Below zero is unmet demand.
+    """For one series: days, and its stock on them without and with the order. Below zero is owed to customers.
 
     A day with a delivery comes twice, before and after it.
     """
     due, lead = supply.due_days(settings).item(), supply.lead_time_days.item()
     last = max(outlook.horizon_days, lead + settings.review_days)
     edges = np.arange(outlook.forecast.shape[1] + 1) * outlook.period_days
-    days = np.repeat(np.unique([*edges, due, lead, lead + settings.review_days, last]), 2)
+    days = np.repeat(np.unique([*edges, *np.arange(last), due, lead, lead + settings.review_days, last]), 2)
     after = np.arange(len(days)) % 2 == 1
     without = supply.on_hand - outlook.demand(days) + supply.on_order * np.where(after, days >= due, days > due)
-    return days, without, without + order * np.where(after, days >= lead, days > lead)
+    stock = np.stack([without, without + order * np.where(after, days >= lead, days > lead)])
+    if settings.lost_sales:
+        stock -= np.minimum.accumulate(np.minimum(stock, 0), axis=1)
+    return days, stock[0], stock[1]

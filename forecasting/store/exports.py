@@ -5,12 +5,14 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import pandas as pd
+import pyarrow as pa
 
 from forecasting.errors import InputError
 from forecasting.parts import Part
 from forecasting.store.connection import Connection, identifier, literal
 from forecasting.store.snapshot import Snapshot
 from forecasting.store.spreadsheets import write_table
+from forecasting.store.worked_exports import WORKED_EXPORTS
 
 
 @dataclass(frozen=True)
@@ -87,12 +89,18 @@ EXPORTS = {
 
 
 def export_frame(snapshot: Snapshot, kind: str) -> pd.DataFrame:
+    if kind in WORKED_EXPORTS:
+        return WORKED_EXPORTS[kind](snapshot)[0]
     return snapshot.frame(_sql(snapshot, kind))
 
 
-def export_file(snapshot: Snapshot, kind: str, path: Path) -> None:
+def export_file(snapshot: Snapshot, kind: str, path: Path) -> list[str]:
+    """Returns what the user should know about the file, such as the defaults that orders assume."""
+    rows, notes = WORKED_EXPORTS[kind](snapshot) if kind in WORKED_EXPORTS else (None, [])
     with snapshot.cursor() as cursor:
-        write_table(cursor.sql(_sql(snapshot, kind)), path, kind.capitalize())
+        table = cursor.sql(_sql(snapshot, kind)) if rows is None else cursor.from_arrow(pa.Table.from_pandas(rows))
+        write_table(table, path, kind.capitalize())
+    return notes
 
 
 def export_views(snapshot: Snapshot) -> Connection:
@@ -107,7 +115,7 @@ def export_views(snapshot: Snapshot) -> Connection:
 
 def _sql(snapshot: Snapshot, kind: str) -> str:
     if kind not in EXPORTS:
-        raise InputError(f"There is no export called '{kind}'. Choose from: {', '.join(EXPORTS)}.")
+        raise InputError(f"There is no export called '{kind}'. Choose from: {', '.join([*EXPORTS, *WORKED_EXPORTS])}.")
     _ = snapshot.run if EXPORTS[kind].needs_run else snapshot.history  # each says what is missing
     sql = EXPORTS[kind].sql
     return sql if isinstance(sql, str) else sql(snapshot)

@@ -1,0 +1,106 @@
+"""Figures of the accuracy record. They take rows of `with_measures`."""
+
+import pandas as pd
+import plotly.graph_objects as go
+
+from forecasting.charts import palette
+from forecasting.charts.style import new_figure, plotly_text
+from forecasting.charts.wording import RULE_NAMES, compact, percent, shortened
+
+STEP_NAMES = {"naive": "Naive", "method": "Method", "rules": "Safety rules", "final": "Overrides"}
+_STEP_COLOURS = (palette.SALES, palette.FORECAST, palette.SAFETY, palette.DECISION)
+_SHARE = {"tickformat": ".1~%", "rangemode": "tozero", "fixedrange": True}
+_LABELLED = {"orientation": "h", "textposition": "outside", "cliponaxis": False}
+
+
+def wape_figure(rows: pd.DataFrame, x: str, x_title: str, height: int = 250) -> go.Figure:
+    figure = new_figure("Error (WAPE)", x_title, height)
+    lines = (("final", "Forecast", palette.FORECAST, "solid"), ("naive", "Naive", palette.SALES, "dot"))
+    for step, name, colour, dash in lines:
+        figure.add_scatter(
+            x=rows[x].to_numpy(),
+            y=rows[f"{step}_wape"].to_numpy(),
+            name=name,
+            mode="lines+markers" if len(rows) <= 30 else "lines",
+            line={"color": colour, "dash": dash, "width": 2.2},
+            hovertemplate="%{y:.1%}",
+        )
+    return _along(figure, rows[x])
+
+
+def bias_figure(rows: pd.DataFrame, x: str, x_title: str, height: int = 250) -> go.Figure:
+    figure = new_figure("Bias (+ is too high)", x_title, height)
+    figure.add_bar(
+        x=rows[x].to_numpy(),
+        y=rows["final_bias"].to_numpy(),
+        name="Bias",
+        marker_color=palette.FORECAST,
+        hovertemplate="%{y:+.1%}",
+    )
+    # At least 5% each way, or a bias of nothing much would fill the figure.
+    reach = max(0.05, 1.1 * rows["final_bias"].abs().fillna(0).max())
+    figure.layout.update(bargap=0.45, yaxis_range=[-reach, reach])
+    return _along(figure, rows[x]).update_yaxes(tickformat="+.1~%")
+
+
+def _along(figure: go.Figure, x: pd.Series) -> go.Figure:
+    figure.layout.update(hovermode="x unified", yaxis=_SHARE)
+    if x.dtype.kind != "M":
+        return figure.update_xaxes(tick0=1, dtick=max(len(x) // 13, 1), range=[x.min() - 0.5, x.max() + 0.5])
+    return figure.update_xaxes(type="date", **({"tickvals": x.to_numpy()} if len(x) < 4 else {}))
+
+
+def steps_figure(steps: pd.DataFrame, height: int = 250) -> go.Figure:
+    """The error that was left after each step."""
+    figure = _bars("Error (WAPE) after each step", height, len(steps))
+    figure.add_bar(
+        y=steps["step"].map(STEP_NAMES).to_numpy(),
+        x=steps["wape"].to_numpy(),
+        text=[percent(share) for share in steps["wape"]],
+        marker_color=_STEP_COLOURS,
+        hoverinfo="skip",
+        **_LABELLED,
+    )
+    return figure.update_xaxes(**_SHARE)
+
+
+def groups_figure(rows: pd.DataFrame, names: pd.Series, height: int = 340) -> go.Figure:
+    figure = _bars("Error (WAPE)", height, len(rows))
+    place = list(range(len(rows)))
+    bar = {"marker_color": palette.FORECAST, "hovertemplate": "%{x:.1%}", "orientation": "h"}
+    figure.add_bar(y=place, x=rows["final_wape"].to_numpy(), name="Forecast", **bar)
+    tick = {"symbol": "line-ns-open", "size": 14, "color": palette.SALES, "line": {"width": 2.5}}
+    naive = rows["naive_wape"].to_numpy()
+    figure.add_scatter(y=place, x=naive, name="Naive", mode="markers", marker=tick, hovertemplate="%{x:.1%}")
+    labels = [plotly_text(shortened(name, 28)) for name in names]
+    return figure.update_xaxes(**_SHARE).update_yaxes(type="linear", tickvals=place, ticktext=labels, zeroline=False)
+
+
+def rules_figure(rules: pd.DataFrame, height: int = 230) -> go.Figure:
+    figure = _bars("Units added by the rule", height, len(rules))
+    outcomes = (
+        ("prevented", "Shortage prevented", palette.SEASONAL, ""),
+        ("surplus", "Surplus caused", palette.ONE_OFF, "/"),
+    )
+    for column, name, colour, pattern in outcomes:
+        figure.add_bar(
+            y=rules["rule"].map(RULE_NAMES).to_numpy(),
+            x=rules[column].to_numpy(),
+            name=name,
+            text=[compact(value) for value in rules[column]],
+            marker={"color": colour, "pattern": {"shape": pattern, "solidity": 0.15, "fillmode": "overlay"}},
+            hovertemplate="%{x:,.0f} units",
+            **_LABELLED,
+        )
+    return figure
+
+
+def _bars(x_title: str, height: int, count: int) -> go.Figure:
+    figure = new_figure(x_title=x_title, height=height)
+    figure.layout.update(
+        bargap=0.35,
+        margin={"r": 50},
+        xaxis={"showgrid": True, "fixedrange": True},
+        yaxis={"type": "category", "range": [max(count, 3) - 0.5, -0.5], "showgrid": False, "fixedrange": True},
+    )
+    return figure

@@ -1,0 +1,119 @@
+"""The list and headline figures of the Orders page."""
+
+import pandas as pd
+import streamlit as st
+
+from forecasting.charts.wording import MISSING, compact, counted
+from forecasting.dashboard.tables import SERIES_COLUMNS, Column, date_column, table
+from forecasting.dashboard.text import plain
+from forecasting.dashboard.widgets import card
+from forecasting.settings import OrderSettings
+from forecasting.store.orders import WARNINGS, OrderBook, assumptions, load_order_book, order_rows
+from forecasting.store.queries.orders import matching, most_urgent_first
+from forecasting.store.snapshot import Snapshot
+
+LISTS = {"order": "To order", **{name: words.capitalize() for name, words in WARNINGS.items()}}
+SIMPLE = (
+    "Average daily sales of the last 14 working days, times the days to cover, less stock and what is on order. "
+    "It sees no season or event coming, and holds no safety stock."
+)
+_WARNING_CARDS = {
+    "short": ("short", "An order placed now would come too late. Expedite, or move stock from elsewhere."),
+    "expiring": ("at risk", "Stock, on hand or ordered, that the forecast does not sell within its shelf life."),
+    "excess": ("too many", "Stock beyond the over-stock limit, the safety stock and one pack."),
+}
+
+
+def _state(snapshot: Snapshot) -> tuple[object, ...]:
+    return str(snapshot.folder.path), snapshot.run.file, snapshot.manifest.decisions
+
+
+def order_book(snapshot: Snapshot) -> OrderBook:
+    return _book(_state(snapshot), snapshot)
+
+
+# Shared rather than copied for each click, and few, since each holds the whole portfolio.
+@st.cache_resource(max_entries=2, show_spinner="Reading the forecast…")
+def _book(state: tuple[object, ...], _snapshot: Snapshot) -> OrderBook:
+    return load_order_book(_snapshot)
+
+
+@st.cache_resource(max_entries=4, show_spinner=False)
+def _rows(state: tuple[object, ...], settings: str, _book: OrderBook, _settings: OrderSettings) -> pd.DataFrame:
+    return most_urgent_first(order_rows(_book, _settings))
+
+
+def proposed(
+    snapshot: Snapshot, settings: OrderSettings, search: str, warehouse: str | None, category: str | None
+) -> pd.DataFrame:
+    return matching(
+        _rows(_state(snapshot), repr(settings), order_book(snapshot), settings), search, warehouse, category
+    )
+
+
+def notices(book: OrderBook) -> None:
+    with st.container():
+        if message := st.session_state.pop("orders_message", ""):
+            st.success(message, icon=":material/check:")
+        if not book.has_stock:
+            st.warning(
+                "No stock has been imported, so these orders assume empty shelves. Load it under **Stock and items**.",
+                icon=":material/inventory_2:",
+            )
+
+
+def headline(book: OrderBook, rows: pd.DataFrame) -> None:
+    first, *others = st.columns(1 + len(_WARNING_CARDS))
+    with first:
+        lines = counted(int((rows["order"] > 0).sum()), "line")
+        remark = f"{lines}; simple formula {compact(rows['simple_order'].sum())}"
+        card("To order", f"{compact(rows['order'].sum())} units", remark, f"The simple formula: {SIMPLE}")
+    for column, (name, (outcome, meaning)) in zip(others, _WARNING_CARDS.items(), strict=True):
+        with column:
+            if book.has_stock:
+                count = counted(int((rows[name] > 0).sum()), "series")
+                card(LISTS[name], count, f"{compact(round(rows[name].sum()))} units {outcome}", meaning)
+            else:
+                card(LISTS[name], MISSING, "Needs stock figures", meaning)
+
+
+def order_table(snapshot: Snapshot, rows: pd.DataFrame, having: str | None) -> pd.Series | None:
+    grid = snapshot.run.history.grid
+    unseen = {
+        "packs": "Packs",
+        "short": "Units short before delivery",
+        "expiring": "Units that may expire",
+        "excess": "Units of over-stock",
+        "lead_time_days": "Lead time (days)",
+        "pack_size": "Pack size",
+        "shelf_life_days": "Shelf life (days)",
+    }
+    columns = {
+        **SERIES_COLUMNS,
+        "description": Column("Product", optional=True, width=150),
+        "order": Column(
+            "Order", "units", "Forecast and safety stock, less stock and what is on order, in whole packs."
+        ),
+        "simple_order": Column("Simple", "units", SIMPLE),
+        "demand": Column("Forecast", "units", "Demand until the delivery after this one."),
+        "safety_stock": Column("Safety", "units", "Safety stock for the chosen service level."),
+        "on_hand": Column("On hand", "units"),
+        "on_order": Column("On order", "units"),
+        "runs_out": Column(
+            "Runs out",
+            date_column(grid).kind,
+            f"The {grid.period} in which stock on hand and on order is gone, if nothing more is ordered.",
+            optional=True,
+        ),
+        "warning": Column("Warning", words={words: LISTS[name] for name, words in WARNINGS.items()}, optional=True),
+        **{name: Column(heading, "units", on_screen=False) for name, heading in unseen.items()},
+        "service_level": Column("Service level", "percent", on_screen=False),
+        "assumed": Column("Assumed", on_screen=False),
+    }
+    listed = rows if having is None else most_urgent_first(rows[rows[having] > 0], having)
+    return table(snapshot, listed, columns, "Orders", choose=True, height_rows=6, summary="Click a row for its sum.")
+
+
+def small_print(book: OrderBook, settings: OrderSettings) -> None:
+    if assumed := assumptions(book, settings):
+        st.caption(plain(" ".join(assumed)))

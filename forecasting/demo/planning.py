@@ -1,0 +1,79 @@
+"""The demo's simulated item terms, stock and past overrides."""
+
+from collections.abc import Sequence
+from datetime import timedelta
+
+import numpy as np
+import pandas as pd
+
+from forecasting.panel import Panel, known_mean
+from forecasting.settings import OrderSettings
+from forecasting.store.archive import first_period_forecasts
+from forecasting.store.decisions import Draft, deciding
+from forecasting.store.folder import Folder
+from forecasting.store.history import load_panel
+from forecasting.store.manifest import RunEntry
+from forecasting.store.orders import save_order_settings
+from forecasting.store.overrides import write_overrides
+from forecasting.store.supplies import save_items, save_stock
+
+AUTHOR = "Simulated planner"
+# Lead time in days, pack size, shelf life in days. A lead time left out follows the page's default.
+_TERMS = {
+    "Meat": (7, 6, 28),
+    "Seafood": (7, 4, 21),
+    "Dairy": (3, 12, 21),
+    "Bakery": (3, 8, 14),
+    "Pantry": (None, 12, 540),
+    "Frozen": (None, 6, 365),
+    "Confectionery": (21, 24, 270),
+    "Drinks": (None, 10, 270),
+    "Specialty": (42, 6, 365),
+    "Scenarios": (None, 10, 365),
+}
+
+
+def add_planning(folder: Folder, replays: Sequence[RunEntry]) -> None:
+    generator = np.random.default_rng(2011)
+    save_order_settings(folder, OrderSettings(lost_sales=True))
+    with deciding(folder) as draft:
+        panel = load_panel(draft.snapshot)
+        terms = pd.DataFrame(
+            [_TERMS[category] for category in panel.keys["category"]],
+            columns=["lead_time_days", "pack_size", "shelf_life_days"],
+            dtype=float,
+        )
+        save_items(draft, terms.assign(sku=panel.keys["sku"].to_numpy(), warehouse="").drop_duplicates("sku"))
+        save_stock(draft, _stock(panel, terms, generator))
+        for decision_id, run in enumerate(replays, start=1):
+            _override(draft, decision_id, panel, run, generator)
+
+
+def _stock(panel: Panel, terms: pd.DataFrame, generator: np.random.Generator) -> pd.DataFrame:
+    """As if bought by looking back at sales: mostly about right, and now and then far too much."""
+    weekly = np.nan_to_num(known_mean(panel.values[:, -6:]))
+    lead_weeks, pack = terms["lead_time_days"].fillna(14).to_numpy() / 7, terms["pack_size"].to_numpy()
+    glut = np.where(generator.random(len(panel)) < 0.02, 9, 1)
+    on_hand = weekly * (0.5 + 0.8 * lead_weeks) * generator.lognormal(0, 0.25, len(panel)) * glut
+    on_order = weekly * 0.55 * lead_weeks * generator.lognormal(0, 0.25, len(panel))
+    return panel.keys[["sku", "warehouse"]].assign(on_hand=on_hand.round(), on_order=(on_order / pack).round() * pack)
+
+
+def _override(draft: Draft, decision_id: int, panel: Panel, run: RunEntry, generator: np.random.Generator) -> None:
+    """By turns a planner with real news, who gets most of the way to a big surprise, and one with a hunch."""
+    origin = run.history.length
+    week = first_period_forecasts(draft.snapshot.folder, run)
+    week = week[~week["sku"].str.startswith("CASE")]
+    surprise = panel.values[week["series_id"], origin] - week["forecast"]
+    if decision_id % 2:
+        cell = week.loc[[surprise.idxmax()]]
+        quantity, reason = cell["forecast"] + generator.uniform(0.6, 0.9) * surprise.max(), "a customer gave notice"
+    else:
+        cell = week.nlargest(40, "forecast").sample(1, random_state=generator)
+        quantity, reason = cell["forecast"] * generator.uniform(1.15, 1.4), "the sales team expects a good week"
+    start = panel.grid.starts(origin).item()
+    summary = f"Set the week starting {start:%Y-%m-%d} to {quantity.item():,.0f}"
+    names = cell[["sku", "warehouse"]].iloc[0]
+    made = start + timedelta(hours=1)
+    draft.append("log", decision_id, made, AUTHOR, "override", *names, summary, f"Simulated: {reason}", None)
+    write_overrides(draft, decision_id, cell.assign(quantity=quantity.round(), previous=cell["forecast"]))

@@ -1,0 +1,56 @@
+-- The scores file: the accuracy record. It outlives the runs it was worked out from.
+
+-- The history and runs that the file is up to date with.
+CREATE TABLE basis (digest VARCHAR);
+
+CREATE TABLE runs (
+    run VARCHAR,
+    origin TIMESTAMP,       -- the first instant of its first forecast period
+    period VARCHAR,
+    created VARCHAR,
+    replay BOOLEAN,
+    method VARCHAR,
+    pruned BOOLEAN,         -- its file is gone, so its scores are final
+    counted BOOLEAN         -- one run counts for each origin
+);
+
+-- What has been scored, and against which actuals: a period whose sales are restated is scored again.
+CREATE TABLE scored (run VARCHAR, date TIMESTAMP, fingerprint UBIGINT);
+
+CREATE TABLE totals (
+    run VARCHAR,
+    date TIMESTAMP,
+    step SMALLINT,
+    warehouse VARCHAR,
+    abc VARCHAR,            -- classes as they stood at the run's origin
+    xyz VARCHAR,
+    rule VARCHAR,           -- the safety rule that raised these forecasts, or empty
+    forecasts BIGINT,
+    covered BIGINT,         -- actuals inside the 80% interval
+    actual DOUBLE,
+    naive_total DOUBLE,     -- the last period before the origin, repeated
+    naive_error DOUBLE,     -- errors are absolute
+    method_total DOUBLE,
+    method_error DOUBLE,
+    rules_total DOUBLE,     -- after safety rules
+    rules_error DOUBLE,
+    final_total DOUBLE,     -- after overrides
+    final_error DOUBLE,
+    prevented DOUBLE,       -- units added by the rule that did sell
+    surplus DOUBLE          -- and that did not
+);
+
+CREATE TABLE overrides (
+    run VARCHAR,
+    date TIMESTAMP,
+    step SMALLINT,
+    sku VARCHAR,
+    description VARCHAR,
+    warehouse VARCHAR,
+    abc VARCHAR,
+    xyz VARCHAR,
+    forecast DOUBLE,        -- what it replaced
+    override DOUBLE,
+    actual DOUBLE,
+    decision_id INTEGER
+);
