@@ -18,6 +18,7 @@ _FAMILIES = (
     "weather_networks",
     "seasonal",
     "medium_term",
+    "references",
 )
 
 

@@ -172,15 +172,14 @@ def _fill_surface(
             for step in range(len(scale)):
                 squares[step] = 0.0
             for origin in range(first_origin, length - 1):
-                level, trend, factor = levels[origin], trends[origin], factors[origin + 1 :]
-                steps = min(len(scale), length - 1 - origin)
-                # A season of steps at a time, on slices, is a loop that the compiler can vectorise.
+                level, trend, steps = levels[origin], trends[origin], min(len(scale), length - 1 - origin)
+                # A season of steps at a time, with unsigned indices, is a loop that the compiler can vectorise.
                 for first in range(0, steps, season):
-                    sold, counted = actual[origin + 1 + first :], weight[origin + 1 + first :]
-                    reached, summed = reach[first:], squares[first:]
-                    for step in range(min(season, steps - first)):
-                        error = max(level + trend * reached[step], 0.0) * factor[step] - sold[step]
-                        summed[step] += counted[step] * error * error
+                    for phase in range(min(season, steps - first)):
+                        ahead, target = np.uint64(first + phase), np.uint64(origin + 1 + first + phase)
+                        plain = level + trend * reach[ahead]
+                        error = plain * (plain > 0) * factors[np.uint64(origin + 1 + phase)] - actual[target]
+                        squares[ahead] += weight[target] * error * error
             armqe = 0.0
             for step in range(len(scale)):
                 armqe += np.sqrt(squares[step]) * scale[step]

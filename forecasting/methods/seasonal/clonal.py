@@ -67,7 +67,7 @@ class ClonalSearch:
     def narrowing(
         self, cost: Cost, low: np.ndarray, high: np.ndarray, generator: np.random.Generator, rounds: int
     ) -> Population:
-        """Search again and again, with each range centred on the best value, and narrowed unless that lay at its edge."""
+        """Search repeatedly, each range centred on the best value and narrowed unless that lay at its edge."""
         found = self.within(cost, low, high, generator)
         progress = [found.progress]
         for _ in range(rounds - 1):

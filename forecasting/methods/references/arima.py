@@ -1,0 +1,53 @@
+"""ARIMA (Box and Jenkins 1970), with orders chosen after Hyndman and Khandakar (2008): a KPSS test, then AICc."""
+
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+
+from forecasting.methods.by_series import Series
+from forecasting.methods.references.shared import Fit, ranked, stl_season
+from forecasting.methods.splitting import level_window
+from forecasting.parts import Part
+
+_KPSS_AT_5_PERCENT = 0.463
+
+
+def _wanders(values: np.ndarray) -> bool:
+    from statsmodels.tsa.stattools import kpss
+
+    return bool(kpss(values, nlags=int(3 * np.sqrt(len(values)) / 13))[0] > _KPSS_AT_5_PERCENT)
+
+
+def fit(sales: np.ndarray, series: Series) -> Fit:
+    from statsmodels.tsa.statespace.sarimax import SARIMAX
+
+    season = stl_season(sales, series)
+    plain = sales - season[: len(sales)]
+    told_p, told_d, told_q = (int(series.parameters[name]) for name in "pdq")
+    d = int(_wanders(plain)) if told_d < 0 else told_d
+    mean = 0.0 if d else plain.mean()
+    results: dict[tuple[int, int], Any] = {}
+
+    def best_after(orders: list[tuple[int, int]]) -> tuple[int, int]:
+        for tried_p, tried_q in orders:
+            p, q = tried_p if told_p < 0 else told_p, tried_q if told_q < 0 else told_q
+            if (p, q) not in results:
+                model = SARIMAX(plain - mean, order=(p, d, q), concentrate_scale=True)
+                # A larger model that cannot be fitted leaves the choice to the others.
+                with suppress(np.linalg.LinAlgError):
+                    found = model.fit(disp=False, maxiter=25, return_params=True) if p + q else []
+                    results[p, q] = model.filter(found, cov_type="none")
+        return min(results, key=lambda order: np.nan_to_num(results[order].aicc, nan=np.inf), default=(0, 0))
+
+    p, q = best_after([(0, 0), (1, 0), (0, 1), (1, 1)])
+    best_after([(p + 1, q), (p, q + 1)])
+    names = [f"{'STL and ' * bool(season.any())}ARIMA({p},{d},{q})" for p, q in results]
+    place, models = ranked(names, [result.aicc for result in results.values()])
+    best = list(results.values())[place]
+
+    level = np.full(series.horizon, plain[-level_window(series.grid.period) :].mean())
+    fitted = best.fittedvalues + mean + season[: len(sales)]
+    fitted[:d] = np.nan
+    rest = Part.TREND if d == 2 else Part.RECENT
+    return Fit({Part.LEVEL: level, rest: best.forecast(series.horizon) + mean - level}, fitted, season, models)
