@@ -17,6 +17,8 @@ app = typer.Typer(
 app.command()(serving.demo)
 app.command()(importing.forecast)
 app.command("import")(importing.import_files)
+app.command()(importing.imports)
+app.command()(importing.undo_import)
 app.command()(running.run)
 app.command()(comparing.compare)
 app.command()(running.export)

@@ -1,11 +1,13 @@
 """The commands that read users' files."""
 
 import tempfile
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Literal
 
 from typer import Argument, Option
 
+from forecasting.cli.import_options import with_import_options
 from forecasting.cli.options import (
     CountryOption,
     HorizonOption,
@@ -15,62 +17,100 @@ from forecasting.cli.options import (
 )
 from forecasting.cli.terminal import progress_bar, show
 from forecasting.errors import InputError
+from forecasting.importing.options import ImportOptions
 
-Column = Annotated[str | None, Option(metavar="COLUMN", help="The column's name, if it is not recognised.")]
-DayFirst = Annotated[bool | None, Option("--day-first/--month-first", help="How to read 03/04/2026.")]
-DatesAre = Annotated[Literal["week-start", "week-end"] | None, Option(help="What weekly dates name.")]
-PeriodName = Annotated[
-    Literal["week", "month", "day", "hour"] | None, Option(help="Default: week, or month for monthly data.")
-]
+Kind = Annotated[Literal["sales", "items", "stock", "events", "overrides"], Option(help="What the files hold.")]
+Afresh = Annotated[bool, Option("--replace", help="Start the history afresh with these files.")]
+SkippedOut = Annotated[Path | None, Option(metavar="FILE", help="Write the rows that were skipped to this CSV file.")]
 
 
+@with_import_options
 def import_files(
     files: Annotated[list[Path], Argument(metavar="FILE...")],
+    options: ImportOptions,
     workspace: WorkspaceOption = None,
-    sku: Column = None,
-    warehouse: Column = None,
-    date: Column = None,
-    quantity: Column = None,
-    day_first: DayFirst = None,
-    dates_are: DatesAre = None,
-    period: PeriodName = None,
+    kind: Kind = "sales",
     country: CountryOption = None,
+    afresh: Afresh = False,
+    skipped_out: SkippedOut = None,
 ) -> None:
-    """Load sales into the workspace, and say what was understood."""
+    """Load sales or other files into the workspace, and say what was understood."""
+    if kind == "sales":
+        _import_sales(files, replace(options, replace=afresh), workspace, country, skipped_out)
+    elif country or afresh or skipped_out or options.skip_bad_rows:
+        raise InputError(f"--country, --replace, --skip-bad-rows and --skipped-out are for sales, not for {kind}.")
+    else:
+        show(_import_other(kind, files, options, workspace))
+
+
+def _import_sales(
+    files: list[Path], options: ImportOptions, workspace: Path | None, country: str | None, skipped_out: Path | None
+) -> None:
     from forecasting.events.countries import checked_country
-    from forecasting.importing.options import ImportOptions
     from forecasting.importing.sales import import_sales
+    from forecasting.store.spreadsheets import checked_destination, csv_bytes, replacing
     from forecasting.workspace import folder_at
 
-    options = ImportOptions(
-        sku=sku,
-        warehouse=warehouse,
-        date=date,
-        quantity=quantity,
-        day_first=day_first,
-        dates_are=dates_are,
-        period=period,
-    )
     place = None if country is None else checked_country(country)
+    if skipped_out is not None:
+        skipped_out = checked_destination(skipped_out)
+        if skipped_out.suffix.lower() != ".csv" or skipped_out.resolve() in [file.resolve() for file in files]:
+            raise InputError(f"--skipped-out must name a .csv file other than the sales, not '{skipped_out}'.")
     with progress_bar() as progress:
         report = import_sales(folder_at(workspace), files, options, progress, place)
     show(report.lines())
+    if skipped_out is not None and report.skipped is not None:
+        with replacing(skipped_out) as draft:
+            draft.write_bytes(csv_bytes(report.skipped))
+        show([f"Wrote the skipped rows to {skipped_out}."])
 
 
+def _import_other(kind: str, files: list[Path], options: ImportOptions, workspace: Path | None) -> list[str]:
+    from forecasting.store.decisions import system_user
+    from forecasting.workflows.event_files import import_events
+    from forecasting.workflows.override_files import import_overrides
+    from forecasting.workflows.supplying import import_supplies
+    from forecasting.workspace import folder_at
+
+    if kind in ("items", "stock"):
+        return import_supplies(folder_at(workspace), kind, files, options)
+    if len(files) > 1:
+        raise InputError(f"Import {kind} one file at a time.")
+    load = import_events if kind == "events" else import_overrides
+    return load(folder_at(workspace), files[0], options, system_user())
+
+
+def imports(workspace: WorkspaceOption = None) -> None:
+    """List the imports of sales, oldest first."""
+    from forecasting.importing.report import summary_of
+    from forecasting.workspace import folder_at
+
+    entries = folder_at(workspace).manifest().imports
+    show([f"{number}. {summary_of(entry)}" for number, entry in enumerate(entries, start=1)] or ["No imports yet."])
+
+
+def undo_import(workspace: WorkspaceOption = None) -> None:
+    """Take back the last import of sales."""
+    from forecasting.importing.sales import undo_last_import
+    from forecasting.workspace import folder_at
+
+    folder = folder_at(workspace)
+    show([f"Undid the import of {', '.join(undo_last_import(folder).sources)}."])
+    manifest = folder.manifest()
+    if manifest.run and manifest.run.history != manifest.history:
+        show(["The latest forecast was made from other sales. Make a new one with: spikecast run"])
+
+
+@with_import_options
 def forecast(
     file: Annotated[Path, Argument(metavar="FILE")],
     out: Annotated[Path, Option(metavar="FILE", help="Where the forecasts go: .csv, .xlsx or .parquet.")],
-    sku: Column = None,
-    warehouse: Column = None,
-    date: Column = None,
-    quantity: Column = None,
-    day_first: DayFirst = None,
-    dates_are: DatesAre = None,
-    period: PeriodName = None,
+    options: ImportOptions,
     country: CountryOption = None,
     method: MethodOption = None,
     horizon: HorizonOption = None,
     no_safety_rules: NoSafetyRulesOption = False,
+    skipped_out: SkippedOut = None,
 ) -> None:
     """Import, forecast and export in one go, leaving no workspace."""
     from forecasting.cli.running import export, run
@@ -78,11 +118,11 @@ def forecast(
     from forecasting.store.spreadsheets import checked_destination
     from forecasting.workflows.running import for_this_run
 
-    if checked_destination(out).resolve() == file.resolve():
+    if checked_destination(out).resolve() == file.expanduser().resolve():
         raise InputError(f"--out names the sales file itself, '{file}'. Choose another name.")
     for_this_run(Settings(), method, horizon)  # refuse a bad option before the long work
     with tempfile.TemporaryDirectory(prefix="spikecast-") as name:
         folder = Path(name)
-        import_files([file], folder, sku, warehouse, date, quantity, day_first, dates_are, period, country)
+        _import_sales([file], options, folder, country, skipped_out)
         run(folder, method, horizon, no_safety_rules)
         export("forecasts", out, folder)

@@ -8,7 +8,7 @@ from forecasting.importing.layout import ROLE_NAMES, Layout
 from forecasting.importing.options import WEEKDAYS, ImportOptions
 from forecasting.importing.spacing import Calendar
 from forecasting.importing.table import Table
-from forecasting.importing.wording import amount, counted, listed, quoted
+from forecasting.importing.wording import amount, counted, listed, moment, quoted
 from forecasting.periods import Period
 from forecasting.store.manifest import ImportEntry
 
@@ -103,3 +103,12 @@ def describe_calendar(calendar: Calendar, names: str, options: ImportOptions) ->
         taken, other = ("week-end", "week-start") if calendar.end_labels else ("week-start", "week-end")
         line += f" Dates were taken as {taken}" + ("." if options.dates_are else f"; if not, use --dates-are {other}.")
     return [line]
+
+
+def summary_of(entry: ImportEntry) -> str:
+    """One line for a list of imports."""
+    last = moment(entry.grid.labels(entry.length - 1))
+    return (
+        f"{entry.created[:16].replace('T', ' ')} UTC, {', '.join(entry.sources)}: then {entry.series:,} series and "
+        f"{counted(entry.length, entry.period)} to {last}, total {amount(entry.details.get('total', 0))}"
+    )

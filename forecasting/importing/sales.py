@@ -8,15 +8,27 @@ import pandas as pd
 
 from forecasting.errors import InputError, WorkspaceError
 from forecasting.importing.history import History, Settled, settle
+from forecasting.importing.layout import holds_sales
 from forecasting.importing.options import ImportOptions
 from forecasting.importing.reading import read_sales
 from forecasting.importing.report import ImportReport
-from forecasting.importing.sources import Source, naming
+from forecasting.importing.sources import Source, naming, open_table
 from forecasting.progress import Progress, silent
 from forecasting.store.facts import write_history
 from forecasting.store.folder import Folder
 from forecasting.store.manifest import ImportEntry, Manifest
 from forecasting.store.snapshot import Snapshot
+
+PREVIEW_ROWS = 50
+
+
+def first_rows(folder: Folder, source: Source, options: ImportOptions) -> pd.DataFrame:
+    """As text under the file's headers, indexed by row number."""
+    held = folder.manifest().history
+    with naming(source):
+        table = open_table(source, options, holds_sales, held.details["habits"]["sheet"] if held else None)
+    rows = table.sample[:PREVIEW_ROWS]
+    return pd.DataFrame(rows, range(table.first_row, table.first_row + len(rows)), table.headers)
 
 
 def preview_sales(
@@ -86,8 +98,11 @@ def can_undo(folder: Folder, manifest: Manifest) -> bool:
     return bool(manifest.imports) and all((folder.path / entry.file).exists() for entry in manifest.imports[-2:])
 
 
-def undo_last_import(folder: Folder) -> ImportEntry:
-    """Go back to the history as it was before. Runs stay, unless no history is left for them to be shown with."""
+def undo_last_import(folder: Folder, seen: str | None = None) -> ImportEntry:
+    """Go back to the history as it was before. Runs stay, unless no history is left for them to be shown with.
+
+    `seen` is the history file that the user was looking at, so that a colleague's later import is not undone.
+    """
     if not folder.manifest().imports:
         raise WorkspaceError(f"The workspace {folder.path} has no import to undo.")
     with folder.writing() as manifest:
@@ -96,6 +111,8 @@ def undo_last_import(folder: Folder) -> ImportEntry:
                 "Only the last import can be undone, and that has been done. "
                 "To go further back, import the files you want with --replace."
             )
+        if seen not in (None, manifest.imports[-1].file):
+            raise WorkspaceError("The sales have changed since you looked. Nothing was undone.")
         left = manifest.imports[:-1]
         folder.update(lambda current: replace(current, imports=left, runs=current.runs if left else ()))
         return manifest.imports[-1]

@@ -105,7 +105,8 @@ def _columns(table: Table, wanted: Sequence[Wanted], options: ImportOptions) -> 
             if len(best) > 1:
                 remedy = f"Name it with --{want.name} COLUMN." if want.name in _NAMEABLE else "Rename the others."
                 raise InputError(f"The {want.name} could be any of {listed(table.headers[i] for i in best)}. {remedy}")
-            found |= {want: index for index in best}
+            if best:
+                found[want] = best[0]
     missing = [want for want in wanted if want not in found and (want.required or not found)]
     if missing:
         raise InputError(f"It needs a column called {quoted(missing[0].name)}. It has {listed(table.headers, 20)}.")
