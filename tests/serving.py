@@ -1,6 +1,9 @@
 """A real dashboard server, a browser tab on it, and pages run without either."""
 
+import base64
+import json
 import os
+import re
 import socket
 import subprocess
 import sys
@@ -9,6 +12,8 @@ import time
 from contextlib import contextmanager
 from pathlib import Path
 from unittest.mock import patch
+
+import numpy as np
 
 ROOT = Path(__file__).resolve().parent.parent
 _PATIENCE_SECONDS = 90
@@ -43,6 +48,35 @@ def open_page(workspace, script="app.py", state=None, **query):
     for key, value in (state or {}).items():
         app.session_state[key] = value
     return app.run()
+
+
+def words(app):
+    """All the text on an AppTest page, with Markdown escapes taken out."""
+    kinds = ("title", "subheader", "markdown", "caption", "info", "warning", "error", "success", "metric")
+    text = "\n".join(str(element.value) for kind in kinds for element in getattr(app, kind))
+    return re.sub(r"\\(.)", r"\1", text).replace("\u2060", "")
+
+
+def press(app, label):
+    return next(button for button in app.button if button.label == label).click().run()
+
+
+def table_with(app, column):
+    return next(table.value for table in app.dataframe if column in table.value)
+
+
+def figures(app):
+    """The y values of each named trace, by the key of its chart."""
+
+    def values(y):
+        return np.frombuffer(base64.b64decode(y["bdata"]), y["dtype"]) if isinstance(y, dict) else y
+
+    return {
+        chart.proto.id.split("-", 2)[-1]: {
+            trace.get("name"): values(trace.get("y")) for trace in json.loads(chart.proto.spec)["data"]
+        }
+        for chart in app.get("plotly_chart")
+    }
 
 
 @contextmanager

@@ -123,6 +123,9 @@ def series_figure(story: Story, periods: int | None = None, ringed: int | None =
     if len(changed := forecast[forecast["override"] != 0]):
         marker = {"color": palette.DECISION, "symbol": "square", "size": 9}
         traces.append(points(changed["date"], changed["forecast"], "Override", marker))
+    if len(short := sales[sales["out_of_stock"]]):
+        marker = {"color": palette.SALES, "symbol": "triangle-down-open", "size": 9}
+        traces.append(points(short["date"], short["quantity"], "Out of stock", marker))
     edges = story.left_out[(story.left_out["period"] >= 0) | sales["period"].eq(0).any()]
     if len(edges):
         marker = {"color": palette.SALES, "symbol": "circle-open", "size": 8}

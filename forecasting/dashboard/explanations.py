@@ -74,6 +74,6 @@ def forecast_remarks(story: Story) -> list[str]:
     if facts["kind"] == "never sold":
         remarks.append("This series has never sold.")
     if facts["kind"] == "withdrawn":
-        last = date_text(story.sales.loc[story.demand > 0, "date"].iloc[-1], story.grid.period)
+        last = date_text(story.sales.loc[story.sales["quantity"] > 0, "date"].iloc[-1], story.grid.period)
         remarks.append(f"It looks withdrawn: nothing has sold since {last}.")
     return [*remarks, facts["note"]] if facts["note"] else remarks

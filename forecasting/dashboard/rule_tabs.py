@@ -92,7 +92,7 @@ def _list_and_detail(snapshot: Snapshot, listing: Listing, columns: dict[str, Co
 
 
 def _detail(snapshot: Snapshot, row: pd.Series, beside: st.delta_generator.DeltaGenerator) -> None:
-    story = story_of(snapshot, int(row["series_id"]))
+    story = cached(story_of, snapshot, int(row["series_id"]))
     name = plain(series_name(row["sku"], row["warehouse"], row["description"]))
     with beside:
         st.markdown(f"**{name}**  \n{plain(rule_account(story, row['rule']))}")

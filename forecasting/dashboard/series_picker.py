@@ -33,7 +33,7 @@ def pick_series(snapshot: Snapshot) -> Story:
     total = cached(count_rows, snapshot, matches)
     with st.container():
         series_id, position = _locate(snapshot, matches, total)
-    story = story_of(snapshot, series_id)
+    story = cached(story_of, snapshot, series_id)
     choose_series(story.facts["sku"], story.facts["warehouse"])
     st.session_state["series_shown"] = (matches, series_id)
     _stepper(snapshot, matches, total, position, story)

@@ -78,7 +78,7 @@ def spike_list(snapshot: Snapshot, wanted: SpikeFilter) -> pd.Series | None:
 
 
 def spike_detail(snapshot: Snapshot, spike: pd.Series) -> None:
-    story = story_of(snapshot, int(spike["series_id"]))
+    story = cached(story_of, snapshot, int(spike["series_id"]))
     evidence = spikes.spike_evidence(snapshot, int(spike["series_id"]), spike["start"])
     verdict, event = spike["verdict"], spike["event"]
     name = series_name(spike["sku"], spike["warehouse"], spike["description"])

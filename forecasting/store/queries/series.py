@@ -11,6 +11,8 @@ from forecasting.events.timeline import Timeline, timeline_of
 from forecasting.panel import from_launch
 from forecasting.periods import Grid
 from forecasting.settings import Settings
+from forecasting.store.history import OUT_OF_STOCK
+from forecasting.store.manifest import ImportEntry
 from forecasting.store.queries.listing import Listing, conditions
 from forecasting.store.snapshot import Snapshot
 
@@ -24,6 +26,7 @@ class Story:
 
     facts: its row of run.series.
     sales: `quantity` for every complete period, net of returns; NaN before launch and where unknown.
+        `out_of_stock` marks the periods whose sales say too little about demand to be fitted.
     left_out: the incomplete periods at either end, which were not fitted.
     """
 
@@ -38,8 +41,8 @@ class Story:
 
     @property
     def demand(self) -> np.ndarray:
-        """The sales as methods read them: never negative."""
-        return np.maximum(self.sales["quantity"].to_numpy(), 0)
+        """The sales as methods read them: never negative, and unknown while out of stock."""
+        return np.where(self.sales["out_of_stock"], np.nan, np.maximum(self.sales["quantity"], 0))
 
     @cached_property
     def timeline(self) -> Timeline:
@@ -53,7 +56,10 @@ class Story:
             verdict[spike.first_period : spike.last_period + 1] = spike.verdict
         rows = self.sales.assign(event=self.timeline.event_names[: len(self.sales)], verdict=verdict)
         rows = rows[rows["quantity"].notna().cummax()]
-        rows = rows.assign(note=np.where(rows["quantity"].isna(), "Not known", ""))
+        notes = np.select(
+            [rows["quantity"].isna(), rows["out_of_stock"]], ["Not known", "Out of stock, so left out"], ""
+        )
+        rows = rows.assign(note=notes)
         edges = self.left_out.assign(event="", verdict="", note="Incomplete, so left out")
         return pd.concat([rows, edges]).sort_values("period", ascending=False)
 
@@ -94,17 +100,21 @@ def story_of(snapshot: Snapshot, series_id: int) -> Story:
     def rows(table: str, order: str, columns: str = "*") -> pd.DataFrame:
         return snapshot.frame(f"SELECT {columns} FROM {table} WHERE series_id = {series_id:d} ORDER BY {order}")
 
-    stored = _on_grid(rows("run_history", "date", "date, quantity"), grid)
+    facts = rows("run.series", "series_id").to_dict("records")[0]
+    columns = f"date, quantity, coalesce(in_stock <= {OUT_OF_STOCK}, false) AS out_of_stock"
+    stored = _on_grid(rows("run_history", "date", columns), grid)
     complete = stored["period"].between(0, length - 1)
     quantity = np.zeros(length)  # a period without a row sold nothing
     quantity[stored["period"][complete]] = stored["quantity"][complete]
+    quantity = np.where(missing_periods(run.history, facts["warehouse"]), np.nan, from_launch(quantity[None])[0])
     periods = np.arange(length)
+    short = np.isin(periods, stored["period"][stored["out_of_stock"]])
     spikes = _on_grid(rows("run.spikes", "date"), grid)
     return Story(
-        rows("run.series", "series_id").to_dict("records")[0],
+        facts,
         grid,
         run.settings,
-        pd.DataFrame({"period": periods, "date": grid.labels(periods), "quantity": from_launch(quantity[None])[0]}),
+        pd.DataFrame({"period": periods, "date": grid.labels(periods), "quantity": quantity, "out_of_stock": short}),
         stored[~complete].dropna(),
         _on_grid(rows("run.forecasts", "step"), grid),
         spikes.assign(
@@ -114,6 +124,16 @@ def story_of(snapshot: Snapshot, series_id: int) -> Story:
         ),
         rows("run.rules", "floor DESC"),
     )
+
+
+def missing_periods(history: ImportEntry, warehouse: str | None) -> np.ndarray:
+    """The periods that were never loaded, for everyone or for this warehouse. They did not sell nothing."""
+    missing = np.zeros(history.length, dtype=bool)
+    for first, end in history.details.get("holes", ()):
+        missing[first:end] = True
+    for first, warehouses in history.details.get("not_loaded", ()):
+        missing[first:] |= warehouse in warehouses
+    return missing
 
 
 def _on_grid(rows: pd.DataFrame, grid: Grid) -> pd.DataFrame:

@@ -7,6 +7,7 @@ import pandas as pd
 
 from forecasting.store.connection import identifier
 from forecasting.store.queries.listing import Listing, conditions
+from forecasting.store.queries.series import missing_periods
 from forecasting.store.snapshot import Snapshot
 
 Group = tuple[str, str]  # a column of run.series, and the value it has
@@ -48,6 +49,7 @@ def total_sales(snapshot: Snapshot, group: Group | None = None) -> pd.DataFrame:
     """`date` and `quantity` for every complete period; NaN where no series' sales are known."""
     history = snapshot.run.history
     sums = _sums(snapshot, "run_history", "quantity", group).reindex(range(history.length), fill_value=0.0)
+    sums = sums.mask(missing_periods(history, group[1] if group and group[0] == "warehouse" else None))
     return pd.DataFrame({"date": history.grid.labels(sums.index), "quantity": sums.to_numpy()})
 
 

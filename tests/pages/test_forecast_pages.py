@@ -1,0 +1,146 @@
+"""The Overview, Series, Spikes and Safety rules pages, checked against the workspace's exports."""
+
+import pytest
+
+from forecasting.charts.wording import compact, units
+from forecasting.workspace import Workspace
+from tests.odd_workspaces import AWKWARD_NAMES, AWKWARD_WAREHOUSE, BUILDERS
+from tests.serving import figures, open_page, press, table_with, words
+
+SERIES, SPIKES, RULES = "pages/Series.py", "pages/Spikes.py", "pages/Safety_rules.py"
+VIEWS = {
+    "app.py": ("totals_view", ["Total", "Figures"]),
+    SERIES: ("series_tab", ["Forecast", "Seasonal plot", "Spike detection", "Sales history"]),
+    SPIKES: ("spikes_tab", ["Every spike", "Events and products"]),
+    RULES: ("rules_tab", ["Raised forecasts", "By warehouse", "Fired, changed nothing"]),
+}
+
+
+def exported(folder, kind):
+    return Workspace(folder.path).table(kind)
+
+
+def shown_series(app):
+    return app.selectbox("series_list").value
+
+
+@pytest.mark.parametrize("name", [name for name in BUILDERS if name != "fallbacks"])
+def test_every_view_shows_something_on_odd_workspaces(name, odd):
+    app = open_page(odd(name), state={"years": "Years lined up"})
+    for script, (key, views) in VIEWS.items():
+        for view in views:
+            app.session_state[key] = view
+            assert not app.switch_page(script).run().error
+            assert figures(app) or app.dataframe or app.info, (script, view)
+
+
+@pytest.mark.parametrize(
+    ("name", "script", "message"),
+    [
+        ("daily", SPIKES, "weekly and monthly sales. These are daily"),
+        ("monthly", RULES, "apply to weekly sales. These are monthly"),
+        ("ten weeks", SPIKES, "No spikes were found"),
+    ],
+)
+def test_pages_say_why_they_have_nothing(name, script, message, odd):
+    assert message in words(open_page(odd(name), script))
+
+
+def test_overview_totals_are_the_sums_of_the_series(demo):
+    forecasts, history = exported(demo, "forecasts"), exported(demo, "history")
+    app = open_page(demo, state={"totals_view": "By warehouse"})
+    assert f"{compact(forecasts['forecast'].sum())} units" in words(app)
+    assert f"{forecasts[forecasts['rule'] != ''].groupby(['sku', 'warehouse']).ngroups} series" in words(app)
+    by_warehouse = table_with(app, "name").set_index("name")["forecast"]
+    assert by_warehouse.to_dict() == pytest.approx(forecasts.groupby("warehouse")["forecast"].sum().to_dict())
+    sold = history[history["warehouse"] == by_warehouse.idxmax()].groupby("date")["quantity"].sum()
+    assert list(figures(app)["group"]["Sold"][-50:]) == list(sold[-50:])
+
+
+def test_fallbacks_are_counted_and_explained(odd):
+    forecasts = exported(odd("fallbacks"), "forecasts")
+    fell_back = forecasts[forecasts["fallback"] != ""].drop_duplicates(["sku", "warehouse"])
+    app = open_page(odd("fallbacks"))
+    assert f"{len(fell_back)} series fell back" in words(app)
+    assert sorted(table_with(app, "fallback")["sku"]) == sorted(fell_back["sku"])
+    sku, warehouse, reason = fell_back.iloc[0][["sku", "warehouse", "fallback"]]
+    series = open_page(odd("fallbacks"), SERIES, sku=sku, warehouse=warehouse)
+    assert f"Fell back to moving-average: {reason}" in words(series)
+
+
+def test_a_link_opens_its_series_whatever_the_filters(odd):
+    forecasts = exported(odd("awkward"), "forecasts").groupby(["sku", "warehouse"])
+    for sku in [*AWKWARD_NAMES, "never"]:
+        app = open_page(odd("awkward"), SERIES, {"series_search": "new"}, sku=sku, warehouse=AWKWARD_WAREHOUSE)
+        expected, shown = forecasts.get_group((sku, AWKWARD_WAREHOUSE)), table_with(app, "upper")
+        assert shown_series(app) == (sku, AWKWARD_WAREHOUSE)
+        assert list(shown["forecast"]) == list(expected["forecast"])
+        assert list(shown["date"]) == list(expected["date"])
+    assert "never sold" in words(app)
+
+
+def test_a_link_to_a_series_that_is_gone_says_so(demo):
+    assert "has no series nothing · Perth" in words(open_page(demo, SERIES, sku="nothing", warehouse="Perth"))
+
+
+def test_searching_and_stepping_keep_the_address_up_to_date(demo):
+    app = open_page(demo, SERIES)
+    app.text_input("series_search").set_value("scenario UP-trend").run()
+    assert shown_series(app)[0] == "CASE-06"
+    assert "1 of 2" in words(app)
+    assert shown_series(press(app, "Next"))[0] == "CASE-07"
+    assert app.button("next").disabled
+    assert "CASE-07" in app.query_params["sku"]
+    assert shown_series(press(app, "Previous"))[0] == "CASE-06"
+    app.text_input("series_search").set_value("100%_'").run()
+    assert "No series matches" in words(app)
+
+
+def test_stepping_crosses_the_end_of_the_list_that_the_browser_holds(demo):
+    app = open_page(demo, SERIES)
+    options = app.selectbox("series_list").options
+    assert len(options) <= 100 < demo.manifest().history.series
+    *_, sku, warehouse = options[79].split(" · ")
+    app = open_page(demo, SERIES, sku=sku, warehouse=warehouse)
+    assert "80 of" in words(app)
+    assert options[80].endswith(" · ".join(shown_series(press(app, "Next"))))
+    assert shown_series(press(app, "Previous")) == (sku, warehouse)
+
+
+def test_spike_filters_agree_with_the_export(demo):
+    spikes = exported(demo, "spikes")
+    wanted = spikes.query("event == 'Christmas' and verdict == 'seasonal' and warehouse == 'Melbourne' and size >= 100")
+    filters = {"spike_event": "Christmas", "spike_verdict": "seasonal", "warehouse_filter": "Melbourne"}
+    app = open_page(demo, SPIKES, filters | {"spike_size": "100 units or more"})
+    rises = table_with(app, "verdict").query("size > 0")
+    assert len(wanted)
+    assert list(rises["size"]) == sorted(wanted["size"], reverse=True)
+
+
+def test_a_spike_shows_its_evidence_and_what_it_adds(odd):
+    app = open_page(odd("awkward"), SPIKES, sku="=1+1", warehouse="Main")
+    assert list(table_with(app, "finding")["finding"][:3]) == ["spike"] * 3
+    assert set(table_with(app, "verdict")["sku"]) == {"=1+1"}
+    added = exported(odd("awkward"), "contributions").query("sku == '=1+1' and warehouse == 'Main'")["event"].sum()
+    assert added > 100
+    assert f"Christmas adds {units(added)} units" in words(app)
+
+
+def test_rules_that_raised_a_forecast_are_apart_from_those_that_did_not(demo):
+    rules, forecasts = exported(demo, "rules"), exported(demo, "forecasts")
+    raised = forecasts[forecasts["rule"] != ""].groupby(["sku", "warehouse"])[["base", "forecast"]].sum()
+    shown = table_with(open_page(demo, RULES), "added").set_index(["sku", "warehouse"])
+    assert shown["before"].to_dict() == pytest.approx(raised["base"].to_dict())
+    assert shown["after"].to_dict() == pytest.approx(raised["forecast"].to_dict())
+    idle = table_with(open_page(demo, RULES, {"rules_tab": "Fired, changed nothing"}), "floor")
+    assert sorted(idle["sku"]) == sorted(rules.query("weeks_raised == 0")["sku"])
+    added = table_with(open_page(demo, RULES, {"rules_tab": "By warehouse"}), "total").set_index("warehouse")["total"]
+    assert added.to_dict() == pytest.approx(rules.query("added > 0").groupby("warehouse")["added"].sum().to_dict())
+
+
+def test_a_rule_shows_the_weeks_that_triggered_it(odd):
+    app = open_page(odd("awkward"), RULES, {"rule_search": "=1+1 main", "rule_filter": "low-demand"})
+    history = exported(odd("awkward"), "history").query("sku == '=1+1' and warehouse == 'Main'").tail(5)
+    weeks = table_with(app, "read").dropna(subset="sold")
+    assert (list(weeks["date"]), list(weeks["sold"])) == (list(history["date"]), list(history["quantity"]))
+    assert f"Last week's 30 was under 80% of {units(history['quantity'][:4].mean())}" in words(app)
