@@ -2,6 +2,7 @@
 
 import os
 import shutil
+from functools import cache
 from urllib.parse import urlsplit
 
 import pytest
@@ -72,3 +73,11 @@ def built_shop(tmp_path_factory):
 def shop(built_shop, tmp_path):
     """The Folder of a test's own copy of the six-series workspace in tests/shop.py."""
     return type(built_shop)(shutil.copytree(built_shop.path, tmp_path / "shop"))
+
+
+@pytest.fixture(scope="session")
+def odd(tmp_path_factory):
+    """`odd("monthly")` is the Folder of that workspace of tests/odd_workspaces.py. Read only."""
+    from tests.odd_workspaces import BUILDERS
+
+    return cache(lambda name: BUILDERS[name](tmp_path_factory.mktemp("odd") / "workspace"))
