@@ -20,8 +20,11 @@ PAGES = (
     Page("Safety rules", "pages/Safety_rules.py", ":material/shield:", "Which forecasts were raised, and why?"),
     Page("Orders", "pages/Orders.py", ":material/local_shipping:", "What should we order, and what will run out?"),
     Page("Accuracy", "pages/Accuracy.py", ":material/target:", "Were we right, and do rules and overrides help?"),
+    Page("Decisions", "pages/Decisions.py", ":material/edit_note:", "What have we changed, and why?"),
+    Page("Exports", "pages/Exports.py", ":material/download:", "Which numbers do you need in a file?"),
     Page("Compare", "pages/Compare.py", ":material/balance:", "Which method should we trust?"),
     Page("Data", "pages/Data.py", ":material/upload_file:", "Are the sales loaded, and are they sound?"),
+    Page("Settings", "pages/Settings.py", ":material/tune:", "How are forecasts made?"),
 )
 
 

@@ -4,6 +4,7 @@ Each reason puts a number of units at stake, or none. A series is ranked by its 
 one bad week can be a miss, a big change and a safety rule at once.
 """
 
+from dataclasses import dataclass
 from enum import StrEnum
 
 import numpy as np
@@ -28,6 +29,22 @@ class Reason(StrEnum):
     FALLBACK = "fell_back"
     NEW = "new"
     QUIET = "quiet"
+
+
+@dataclass(frozen=True)
+class ReviewFilter:
+    """None matches anything. `classes` is a letter, such as A or Z, or a pair such as AZ."""
+
+    warehouse: str | None = None
+    category: str | None = None
+    classes: str | None = None
+    reason: str | None = None
+
+    def matches(self, listed: pd.DataFrame) -> np.ndarray:
+        wanted = {"warehouse": self.warehouse, "category": self.category}
+        wanted |= {"abc" if letter in "ABC" else "xyz": letter for letter in self.classes or ""}
+        tests = [listed[column] == value for column, value in wanted.items() if value is not None]
+        return np.logical_and.reduce([listed[self.reason or "units"] > 0, *tests])
 
 
 def stakes(series: pd.DataFrame) -> pd.DataFrame:
@@ -61,6 +78,11 @@ def ranked(series: pd.DataFrame, prices: np.ndarray | None) -> pd.DataFrame:
     """The series that have a reason, most at stake first: by value if there are `prices` to rank by."""
     by_reason = stakes(series)
     units = by_reason.to_numpy().max(axis=1)
-    listed = pd.concat([series, by_reason], axis="columns").assign(units=units, value=units * series["price"])
-    order = np.argsort(-units * (1 if prices is None else prices), kind="stable")
+    weight, value = (units, np.nan) if prices is None else (units * prices, units * series["price"])
+    listed = pd.concat([series, by_reason], axis="columns").assign(units=units, value=value, weight=weight)
+    order = np.argsort(-weight, kind="stable")
     return listed.iloc[order[units[order] > 0]].reset_index(drop=True)
+
+
+def share_at_top(listed: pd.DataFrame, count: int) -> float:
+    return float(listed["weight"].iloc[:count].sum() / listed["weight"].sum())

@@ -21,8 +21,9 @@ class Export:
     needs_run: bool = True
 
 
-# What lets an edited file be imported as overrides: the latest decision, a row's first date, and its numbers.
-_AS_EXPORTED = "concat_ws(' ', 'v' || (SELECT coalesce(max(decision_id), 0) FROM decisions.log), {}, {}) AS as_exported"
+# What lets an edited file come back as overrides: the latest decision, the series, its first date and its numbers.
+_AS_EXPORTED = """concat_ws(' ', 'v' || (SELECT coalesce(max(decision_id), 0) FROM decisions.log),
+    left(md5(sku || ' ' || warehouse), 4), {}, {}) AS as_exported"""
 
 
 def _wide_forecasts(snapshot: Snapshot) -> str:
@@ -74,14 +75,16 @@ EXPORTS = {
     "totals-by-warehouse": _totals("warehouse"),
     "overrides": Export(
         f"""
-        SELECT sku, warehouse, label(date) AS date, quantity, reason, previous, author, created::TIMESTAMP_S AS created_utc,
-               decision_id, {_AS_EXPORTED.format("replace(label(date)::VARCHAR, ' ', 'T')", "round(quantity, 3)")}
+        SELECT sku, warehouse, label(date) AS date, quantity, reason, previous, author, decision_id,
+               created::TIMESTAMP_S AS created_utc,
+               {_AS_EXPORTED.format("replace(label(date)::VARCHAR, ' ', 'T')", "round(quantity, 3)")}
         FROM decisions.overrides ORDER BY 1, 2, 3""",
         needs_run=False,
     ),
     "decisions": Export(
         """
-        SELECT decision_id, created::TIMESTAMP_S AS created_utc, author, kind, sku, warehouse, summary, reason, undone_by
+        SELECT decision_id, created::TIMESTAMP_S AS created_utc, author, kind, sku, warehouse, summary, reason,
+               undone_by
         FROM decisions.log ORDER BY decision_id""",
         needs_run=False,
     ),

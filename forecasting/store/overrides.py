@@ -32,10 +32,10 @@ def group_cells(snapshot: Snapshot, group: Group, first: datetime, last: datetim
 
 
 def group_totals(snapshot: Snapshot, group: Group) -> pd.DataFrame:
-    """`date, series, forecast, override, overridden` for each forecast period."""
+    """`date, label, series, forecast, overridden` for each forecast period."""
     where, values = conditions(**asdict(group))
     sql = f"""
-        SELECT date, count(*) AS series, sum(forecast) AS forecast, sum(override) AS override,
+        SELECT date, label(date) AS label, count(*) AS series, sum(forecast) AS forecast,
                count_if(override <> 0)::INT AS overridden
         FROM run.forecasts SEMI JOIN (FROM run.series WHERE {where}) USING (series_id) GROUP BY 1 ORDER BY 1"""
     return snapshot.frame(sql, values)
@@ -97,3 +97,11 @@ def write_overrides(draft: Draft, decision_id: int, cells: pd.DataFrame) -> None
             "INSERT INTO override_reasons SELECT ?, sku, warehouse, date, reason FROM cells WHERE reason <> ''",
             [decision_id],
         )
+
+
+def lone_names(snapshot: Snapshot) -> dict[str, str]:
+    """The SKU or warehouse of sales that have only one, which a file then need not name."""
+    spans = (
+        snapshot.frame("SELECT min(sku), max(sku), min(warehouse), max(warehouse) FROM data.series").iloc[0].tolist()
+    )
+    return {name: spans[first] for name, first in (("sku", 0), ("warehouse", 2)) if spans[first] == spans[first + 1]}

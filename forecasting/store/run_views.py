@@ -48,7 +48,7 @@ def create_run_views(connection: Connection, run_file: str) -> None:
     if _any(connection, "decisions.spike_log WHERE cause <> ''"):
         connection.execute(f"CREATE TABLE causes AS {_CAUSES.format(spikes=rows['spikes'])}")
         rows["spikes"] = f"""
-            SELECT stored.* REPLACE (if(cause <> '', 'Cause: ' || rtrim(cause, '.') || '. ' || reason, reason) AS reason),
+            SELECT stored.* REPLACE (concat('Cause: ' || rtrim(nullif(cause, ''), '.') || '. ', reason) AS reason),
                    coalesce(cause, '') AS cause
             FROM ({rows["spikes"]}) AS stored LEFT JOIN memory.main.causes USING (series_id, date)"""
     else:

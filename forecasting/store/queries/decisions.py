@@ -4,7 +4,7 @@ from datetime import datetime
 
 import pandas as pd
 
-from forecasting.store.queries.listing import Listing
+from forecasting.store.queries.listing import Listing, conditions
 from forecasting.store.snapshot import Snapshot
 
 _LOG = """
@@ -76,6 +76,15 @@ def spike_to_decide(snapshot: Snapshot, sku: str, warehouse: str, date: datetime
         place,
     )
     return pd.concat([spike, decision, change], axis="columns").iloc[0]
+
+
+def series_to_preview(snapshot: Snapshot, search: str, first: tuple[str, str] | None) -> pd.DataFrame:
+    """Fifty series of the current sales that match, the one named `first` at their head."""
+    where, words = conditions(search)
+    sql = f"""
+        SELECT sku, warehouse, description FROM data.series WHERE {where}
+        ORDER BY sku = ? AND warehouse = ? DESC, series_id LIMIT 50"""
+    return snapshot.frame(sql, [*words, *(first or ("", ""))])
 
 
 def sample_skus(snapshot: Snapshot, series: int) -> list[str]:

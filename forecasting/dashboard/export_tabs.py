@@ -1,0 +1,68 @@
+"""Whole tables as files, the same ones that `spikecast export` writes."""
+
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import streamlit as st
+
+from forecasting.dashboard.navigation import link_to
+from forecasting.store.exports import export_file
+from forecasting.store.snapshot import Snapshot
+
+_FORMATS = {".xlsx": "Excel", ".csv": "CSV", ".parquet": "Parquet"}
+_SLOW_IN_EXCEL = 200_000  # rows
+_SECTIONS = {
+    "Forecasts": {
+        "forecasts-wide": ("Forecasts, dates across", "One row a series. Edit it and load it back as overrides."),
+        "forecasts": ("Forecasts, dates down", "With the method, the 80% range and any safety rule."),
+        "contributions": ("Forecasts, step by step", "The steps that add up to each forecast."),
+        "orders": ("Orders", "The proposed order of each series."),
+    },
+    "Totals": {
+        "totals-by-sku": ("By SKU", "Over all warehouses, overrides included."),
+        "totals-by-category": ("By category", "Over all warehouses, overrides included."),
+        "totals-by-warehouse": ("By warehouse", "Over all SKUs, overrides included."),
+        "history": ("Sales history", "Every imported unit, net of returns."),
+    },
+    "Reasons": {
+        "spikes": ("Spikes", "Each with its event, verdict, reason and named cause."),
+        "rule-changes": ("Rule changes", "Each forecast that a safety rule raised."),
+    },
+    "Decisions": {
+        "overrides": ("Overrides", "Each with its author, time and reason."),
+        "decisions": ("Decision log", "Everything decided and undone, in order."),
+    },
+}
+
+
+def export_list(snapshot: Snapshot) -> None:
+    sections = list(_SECTIONS.items())
+    for first in range(0, len(sections), 2):
+        for column, (title, kinds) in zip(st.columns(2), sections[first : first + 2], strict=True):
+            with column, st.container(border=True, height="stretch", gap="xsmall"):
+                st.subheader(title, anchor=False)
+                for kind, (name, about) in kinds.items():
+                    _row(snapshot, kind, name, about)
+    if snapshot.run.history.series * snapshot.run.settings.horizon > _SLOW_IN_EXCEL:
+        st.caption("At this size an Excel file with dates down takes a minute or more. CSV and Parquet take seconds.")
+    link_to("Decisions", "Load an edited forecast back on the Decisions page")
+
+
+def _row(snapshot: Snapshot, kind: str, name: str, about: str) -> None:
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+        st.markdown(f"{name}  \n:small[:gray[{about}]]", width="stretch")
+        for suffix, label in _FORMATS.items():
+            export_button(snapshot, kind, suffix, label, type="tertiary")
+
+
+def export_button(snapshot: Snapshot, kind: str, suffix: str, label: str, **look: Any) -> None:
+    """The file is made only when the button is pressed."""
+
+    def content() -> bytes:
+        with tempfile.TemporaryDirectory(prefix="spikecast-") as folder:
+            export_file(snapshot, kind, Path(folder, kind + suffix))
+            return Path(folder, kind + suffix).read_bytes()
+
+    key = f"export_{kind}_{suffix[1:]}"
+    st.download_button(label, content, kind + suffix, key=key, on_click="ignore", icon=":material/download:", **look)

@@ -1,0 +1,16 @@
+"""What planners have changed, and ways to change many forecasts at once."""
+
+from forecasting.dashboard.decision_tabs import excel_tab, in_force_tab, log_tab, total_tab
+from forecasting.dashboard.frame import page
+from forecasting.dashboard.widgets import tabs
+
+with page("Decisions") as snapshot:
+    tabs(
+        "decisions_tab",
+        {
+            "Log": lambda: log_tab(snapshot),
+            "Overrides in force": lambda: in_force_tab(snapshot),
+            "Change a group's total": lambda: total_tab(snapshot),
+            "Edit in Excel": lambda: excel_tab(snapshot),
+        },
+    )
