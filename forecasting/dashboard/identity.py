@@ -2,6 +2,9 @@
 
 import streamlit as st
 
+from forecasting.dashboard.sign_in import signed_in_name
+from forecasting.dashboard.team import current_team
+from forecasting.dashboard.text import plain
 from forecasting.store.decisions import system_user
 
 _NAME = "your_name"
@@ -9,15 +12,19 @@ _NAME = "your_name"
 
 def author() -> str:
     """The name that decisions are saved under."""
-    return " ".join(st.session_state.get(_NAME, "").split()) or system_user()
+    return signed_in_name() or " ".join(st.session_state.get(_NAME, "").split()) or system_user()
 
 
 def can_edit() -> bool:
-    return True
+    team = current_team()
+    return team is None or team.may_edit(st.user.to_dict())
 
 
 def name_field() -> None:
-    if can_edit():
+    if name := signed_in_name():
+        st.caption(f"Signed in as {plain(name)}" + ("" if can_edit() else ". You can look, but not change anything."))
+        st.button("Sign out", on_click=st.logout, type="tertiary", icon=":material/logout:")
+    else:
         st.text_input(
             "Your name",
             key=_NAME,

@@ -29,8 +29,3 @@ def signed_in_name() -> str | None:
         return None
     name, email = st.user.get("name"), st.user.get("email") or "an account without an email address"
     return f"{name} ({email})" if name else str(email)
-
-
-def may_edit() -> bool:
-    team = current_team()
-    return team is None or team.may_edit(st.user.to_dict())
