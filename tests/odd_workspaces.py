@@ -23,11 +23,11 @@ def workspace_of(path, sales, method=None, horizon=None, **options):
 
 
 def awkward_sales():
-    """Weeks named by their Sunday. Each awkward SKU spikes every Christmas, and dropped last week."""
+    """Weeks named by their Sunday. Each awkward SKU spikes every Christmas, and has been climbing."""
     sundays = pd.date_range("2022-11-06", periods=WEEKS, freq="7D")
     christmas = (sundays - pd.Timedelta(days=6)).map(lambda monday: monday.month == 12 and 19 <= monday.day <= 25)
     usual = np.round(100 + np.random.default_rng(0).uniform(-4, 4, WEEKS)) + 200 * np.array(christmas)
-    usual[-1] = 30
+    usual[-4:] = [115, 132, 150, 170]
     series = {name: usual * (rank + 1) for rank, name in enumerate(AWKWARD_NAMES)}
     series |= {"never": np.zeros(WEEKS), "new": np.where(np.arange(WEEKS) < WEEKS - 5, 0, 7.0)}
     return pd.concat(

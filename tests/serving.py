@@ -30,9 +30,11 @@ _SETTLED = """() => {
 
 def open_page(workspace, script="app.py", state=None, **query):
     """Run a page under Streamlit's AppTest. Every `.run()` sees `workspace`, and fails on an exception."""
+    from streamlit.components.v2.component_manager import BidiComponentManager
     from streamlit.testing.v1 import AppTest
 
     app = AppTest.from_file(str(ROOT / "app.py"), default_timeout=_PATIENCE_SECONDS)
+    app._bidi_component_manager = BidiComponentManager()  # or every app searches all installed packages
     unchecked = app._run
 
     def checked(*arguments, **named):

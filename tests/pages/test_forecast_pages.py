@@ -139,8 +139,8 @@ def test_rules_that_raised_a_forecast_are_apart_from_those_that_did_not(demo):
 
 
 def test_a_rule_shows_the_weeks_that_triggered_it(odd):
-    app = open_page(odd("awkward"), RULES, {"rule_search": "=1+1 main", "rule_filter": "low-demand"})
+    app = open_page(odd("awkward"), RULES, {"rule_search": "=1+1 main", "rule_filter": "up-trend"})
     history = exported(odd("awkward"), "history").query("sku == '=1+1' and warehouse == 'Main'").tail(5)
     weeks = table_with(app, "read").dropna(subset="sold")
     assert (list(weeks["date"]), list(weeks["sold"])) == (list(history["date"]), list(history["quantity"]))
-    assert f"Last week's 30 was under 80% of {units(history['quantity'][:4].mean())}" in words(app)
+    assert f"Sales rose 4 weeks in a row, from {units(history['quantity'].iloc[0])} to 170" in words(app)

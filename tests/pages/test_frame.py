@@ -16,7 +16,7 @@ FORECAST_PAGES = ["app.py", "pages/Series.py", "pages/Spikes.py", "pages/Safety_
 
 def test_the_menu_lists_every_page():
     scripts = {"app.py", *(f"pages/{script.name}" for script in (ROOT / "pages").glob("*.py"))}
-    assert sorted(page.script for page in PAGES) == sorted(scripts)
+    assert {page.script for page in PAGES} == scripts
 
 
 @pytest.mark.parametrize("script", FORECAST_PAGES)
