@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from forecasting.kinds import NEVER_SOLD, NEW, WITHDRAWN, kinds_of
+from forecasting.kinds import ORDINARY, kinds_of
 from forecasting.methods.by_series import series_of
 from forecasting.methods.contract import Block, Exhibit, Forecast, Learned
 from forecasting.methods.medium_term.exhibits import season_exhibits
@@ -72,12 +72,12 @@ def examples_of(network: Network, panel: Panel, gamma: float) -> Examples:
 
 
 def learn(network: Network, portfolio: Block) -> Learned:
-    """Common weights, from the articles that are neither new nor withdrawn, or from all if those give too little."""
+    """Common weights, from the ordinary articles (not new, withdrawn or slow), or from all if those give too little."""
     if not portfolio.parameters["common"]:
         return {}
     panel = portfolio.panel.sample(10 * _TEACHERS)
-    running = ~np.isin(kinds_of(panel, np.zeros(len(panel), bool)), (NEW, WITHDRAWN, NEVER_SOLD))
-    for teachers in (panel.rows(running), panel):
+    ordinary = kinds_of(panel, np.zeros(len(panel), bool)) == ORDINARY
+    for teachers in (panel.rows(ordinary), panel):
         examples = examples_of(network, teachers.sample(_TEACHERS), portfolio.parameters["gamma"])
         inputs, targets = examples.training(slice(None))
         if len(inputs) >= _FEWEST_EXAMPLES:

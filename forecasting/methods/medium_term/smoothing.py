@@ -163,24 +163,18 @@ def _fill_surface(
     factors: np.ndarray,
     surface: np.ndarray,
 ) -> None:
-    length = len(sales)
-    season = len(factors) - length
-    squares = np.empty(len(scale))
+    season = len(factors) - len(sales)
     for i in range(len(grid)):
         for j in range(len(grid)):
             _smooth_one(sales, grid[i], grid[j], gamma, levels, trends, factors)
-            for step in range(len(scale)):
-                squares[step] = 0.0
-            for origin in range(first_origin, length - 1):
-                level, trend, steps = levels[origin], trends[origin], min(len(scale), length - 1 - origin)
-                # A season of steps at a time, with unsigned indices, is a loop that the compiler can vectorise.
-                for first in range(0, steps, season):
-                    for phase in range(min(season, steps - first)):
-                        ahead, target = np.uint64(first + phase), np.uint64(origin + 1 + first + phase)
-                        plain = level + trend * reach[ahead]
-                        error = plain * (plain > 0) * factors[np.uint64(origin + 1 + phase)] - actual[target]
-                        squares[ahead] += weight[target] * error * error
             armqe = 0.0
             for step in range(len(scale)):
-                armqe += np.sqrt(squares[step]) * scale[step]
+                level, trend = levels[first_origin:], trends[first_origin:]
+                factor = factors[first_origin + 1 + step % season :]
+                sold, counted = actual[first_origin + 1 + step :], weight[first_origin + 1 + step :]
+                squares = 0.0
+                for t in range(len(sold)):
+                    error = max(level[t] + trend[t] * reach[step], 0.0) * factor[t] - sold[t]
+                    squares += counted[t] * error * error
+                armqe += np.sqrt(squares) * scale[step]
             surface[i, j] = armqe

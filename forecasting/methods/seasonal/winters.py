@@ -14,7 +14,7 @@ from forecasting.parts import Part
 NAMES = ("alpha", "beta", "gamma")
 _SMALLEST = 0.001  # the paper's range leaves out zero
 _COARSE = np.array([0.01, 0.05, 0.1, 0.2, 0.35, 0.5, 0.7, 0.9, 1.0])
-_REFINEMENTS = (0.08, 0.04, 0.02, 0.01, 0.004, 0.001)
+_REFINEMENTS = (0.08, 0.04, 0.02, 0.01, 0.005, 0.002, 0.001)
 _AROUND = np.arange(-2.0, 3.0)
 
 
@@ -54,18 +54,24 @@ def squared_errors(sales: np.ndarray, season: int, multiplicative: bool, axes: l
 
 
 def fit(sales: np.ndarray, season: int, multiplicative: bool, given: list[float]) -> Winters:
-    """Parameters given as zero are found on a coarse grid, then on ever finer ones around the best."""
+    """Parameters given as zero are found on a coarse grid, then on ever finer ones around the best.
 
-    def best_of(tried: list[np.ndarray]) -> np.ndarray:
+    The error often has one valley where the level stands still and another where it moves, so both are searched.
+    """
+
+    def best_of(tried: list[np.ndarray]) -> tuple[float, np.ndarray]:
         axes = [np.array([float(fixed)]) if fixed else axis for fixed, axis in zip(given, tried, strict=True)]
         errors = squared_errors(sales, season, multiplicative, axes)
         places = np.unravel_index(errors.argmin(), errors.shape)
-        return np.array([axis[place] for axis, place in zip(axes, places, strict=True)])
+        return errors.min(), np.array([axis[place] for axis, place in zip(axes, places, strict=True)])
 
-    best = best_of([_COARSE] * 3)
-    for step in _REFINEMENTS:
-        best = best_of(list(np.clip(best[:, None] + step * _AROUND, _SMALLEST, 1)))
-    return run(sales, season, multiplicative, best)
+    valleys = []
+    for alphas in (_COARSE[:3], _COARSE[3:]):
+        error, best = best_of([alphas, _COARSE, _COARSE])
+        for step in _REFINEMENTS:
+            error, best = best_of(list(np.clip(best[:, None] + step * _AROUND, _SMALLEST, 1)))
+        valleys.append((error, best))
+    return run(sales, season, multiplicative, min(valleys, key=lambda valley: valley[0])[1])
 
 
 def _fit_series(multiplicative: bool, series: Series) -> tuple[np.ndarray, Winters]:
