@@ -37,7 +37,7 @@ def run(
 
 
 def export(
-    kind: Annotated[str, Argument(metavar="KIND", help="forecasts, history, spikes, contributions or rules.")],
+    kind: Annotated[str, Argument(metavar="KIND", help="forecasts, orders, accuracy, history, spikes and others.")],
     out: Annotated[Path, Argument(metavar="OUT", help="A file ending in .csv, .xlsx or .parquet.")],
     workspace: WorkspaceOption = None,
 ) -> None:
@@ -46,8 +46,8 @@ def export(
 
     with progress_bar() as progress:
         progress(f"Writing {out.name}", 0.0)
-        Workspace(workspace).export(kind, out)
-    show([f"Wrote {kind} to {out}."])
+        notes = Workspace(workspace).export(kind, out)
+    show([f"Wrote {kind} to {out}.", *notes.splitlines()])
 
 
 def methods() -> None:
