@@ -21,6 +21,7 @@ from forecasting.importing.options import ImportOptions
 
 Kind = Annotated[Literal["sales", "items", "stock", "events", "overrides"], Option(help="What the files hold.")]
 Afresh = Annotated[bool, Option("--replace", help="Start the history afresh with these files.")]
+Author = Annotated[str | None, Option(metavar="NAME", help="Whose overrides or events these are. Default: you.")]
 SkippedOut = Annotated[Path | None, Option(metavar="FILE", help="Write the rows that were skipped to this CSV file.")]
 
 
@@ -33,6 +34,7 @@ def import_files(
     country: CountryOption = None,
     afresh: Afresh = False,
     skipped_out: SkippedOut = None,
+    author: Author = None,
 ) -> None:
     """Load sales or other files into the workspace, and say what was understood."""
     if kind == "sales":
@@ -40,7 +42,7 @@ def import_files(
     elif country or afresh or skipped_out or options.skip_bad_rows:
         raise InputError(f"--country, --replace, --skip-bad-rows and --skipped-out are for sales, not for {kind}.")
     else:
-        show(_import_other(kind, files, options, workspace))
+        show(_import_other(kind, files, options, workspace, author))
 
 
 def _import_sales(
@@ -65,7 +67,9 @@ def _import_sales(
         show([f"Wrote the skipped rows to {skipped_out}."])
 
 
-def _import_other(kind: str, files: list[Path], options: ImportOptions, workspace: Path | None) -> list[str]:
+def _import_other(
+    kind: str, files: list[Path], options: ImportOptions, workspace: Path | None, author: str | None
+) -> list[str]:
     from forecasting.store.decisions import system_user
     from forecasting.workflows.event_files import import_events
     from forecasting.workflows.override_files import import_overrides
@@ -77,7 +81,7 @@ def _import_other(kind: str, files: list[Path], options: ImportOptions, workspac
     if len(files) > 1:
         raise InputError(f"Import {kind} one file at a time.")
     load = import_events if kind == "events" else import_overrides
-    return load(folder_at(workspace), files[0], options, system_user())
+    return load(folder_at(workspace), files[0], options, (author or "").strip() or system_user())
 
 
 def imports(workspace: WorkspaceOption = None) -> None:

@@ -69,7 +69,7 @@ def import_list(snapshot: Snapshot) -> None:
     def undo() -> str:
         return f"Undid the import of {', '.join(undo_last_import(snapshot.folder, entries[-1].file).sources)}."
 
-    if can_undo(snapshot.folder, snapshot.manifest):
+    if can_undo(snapshot.manifest):
         with st.popover("Undo the last import", icon=":material/undo:"):
             after = "goes back to how it was" if entries[1:] else "becomes empty, and its forecasts go too"
             st.write(plain(f"Without {', '.join(entries[-1].sources)}, the history {after}."))

@@ -8,9 +8,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from forecasting.importing import limits
+from forecasting.importing.column_finder import Layout
 from forecasting.importing.date_forms import MONTHS
 from forecasting.importing.grouping import distinct
-from forecasting.importing.layout import Layout
 from forecasting.importing.table import Cells, Column, Table, column_of_cells, joined
 from forecasting.importing.vocabulary import plain
 from forecasting.store.spreadsheets import FORMULA_START

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from forecasting.importing.table import looked_up
 from forecasting.store.facts import Facts
 
 
@@ -12,7 +13,7 @@ def distinct(keys: np.ndarray, size: int) -> tuple[np.ndarray, np.ndarray]:
         seen[keys] = True
         places = np.cumsum(seen, dtype=np.int32)
         places -= 1
-        return np.flatnonzero(seen).astype(_fitting(size)), places[keys]
+        return np.flatnonzero(seen).astype(_fitting(size)), looked_up(places, keys)
     order = np.argsort(keys)
     ordered = keys[order]
     is_new = np.concatenate([[True], ordered[1:] != ordered[:-1]])[: len(keys)]
@@ -31,12 +32,13 @@ def paired(major: np.ndarray, major_size: int, minor: np.ndarray, minor_size: in
 
 def slots(facts: Facts) -> tuple[np.ndarray, np.ndarray, np.ndarray] | None:
     """The distinct (series, tick) pairs in order, and each row's place among them; None if already so."""
+    series, ticks = facts.series, facts.ticks
+    if ((series[1:] > series[:-1]) | ((series[1:] == series[:-1]) & (ticks[1:] > ticks[:-1]))).all():
+        return None
     first = int(facts.ticks.min())
     ticks, minor = distinct(facts.ticks - first, int(facts.ticks.max()) - first + 1)
     keys = paired(facts.series, len(facts.keys), minor, len(ticks))
     del minor
-    if (keys[1:] > keys[:-1]).all():
-        return None
     pairs, places = distinct(keys, len(facts.keys) * len(ticks))
     del keys
     return (pairs // len(ticks)).astype(np.int32), (ticks + first).astype(np.int32)[pairs % len(ticks)], places

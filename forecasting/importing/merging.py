@@ -5,10 +5,10 @@ import pandas as pd
 
 from forecasting.errors import InputError
 from forecasting.importing import limits
+from forecasting.importing.column_finder import ROLE_NAMES
 from forecasting.importing.coverage import Spans, first_ticks, grid_from, periods_of, span_of, within
 from forecasting.importing.grouping import slots
 from forecasting.importing.keys import ALL
-from forecasting.importing.layout import ROLE_NAMES
 from forecasting.importing.options import ImportOptions
 from forecasting.importing.reading import Reading
 from forecasting.importing.wording import amount, counted, moment
@@ -50,7 +50,10 @@ def merged(old: Facts, reading: Reading, lumped: Spans, options: ImportOptions) 
     stays = np.ones(len(series), dtype=bool)
     stays[old_places[replaced]] = False
     stays[new_places] = True
-    reading.report.effect = _effect(old, replaced, ~stays[old_places], len(keys) - len(old.keys), len(new.keys))
+    gone = ~stays[old_places]
+    if gone.any() and reading.calendar.grain is reading.calendar.period:
+        gone[gone] = ~_summed_up(old.ticks[gone], old_ids[old.series[gone]], new_ids[new.series], reading)
+    reading.report.effect = _effect(old, replaced, gone, len(keys) - len(old.keys), len(new.keys))
     facts = Facts(keys, series, ticks, quantity, drivers)
     return facts if stays.all() else facts.rows(stays)
 
@@ -63,6 +66,16 @@ def _covered(ticks: np.ndarray, reading: Reading) -> np.ndarray:
     grid = grid_from(first, reading.calendar)
     covered = np.isin(periods_of(grid, np.arange(first, end)), periods_of(grid, reading.sold))
     return np.concatenate([[False], covered, [False]])[np.clip(ticks - (first - 1), 0, end - first + 1)]
+
+
+def _summed_up(ticks: np.ndarray, series: np.ndarray, new_series: np.ndarray, reading: Reading) -> np.ndarray:
+    """Which earlier days have a total for their period in the new file."""
+    grid = grid_from(int(reading.sold[0]), reading.calendar)
+    old, new = (
+        (ids.astype(np.int64) << 32) + periods_of(grid, when)
+        for ids, when in ((series, ticks), (new_series, reading.facts.ticks))
+    )
+    return new[np.minimum(np.searchsorted(new, old), len(new) - 1)] == old
 
 
 def _joined_keys(old: pd.DataFrame, new: pd.DataFrame) -> tuple[pd.DataFrame, np.ndarray, np.ndarray]:

@@ -8,12 +8,13 @@ import pandas as pd
 import pyarrow as pa
 
 from forecasting.errors import InputError
+from forecasting.importing.column_finder import Layout, column_question
 from forecasting.importing.dates import read_dates
 from forecasting.importing.drivers import as_drivers, read_drivers
 from forecasting.importing.entries import entries_of
 from forecasting.importing.grouping import summed
 from forecasting.importing.keys import doubts_about, series_of
-from forecasting.importing.layout import Layout, column_question, find_layout, holds_sales
+from forecasting.importing.layout import find_layout, holds_sales
 from forecasting.importing.numbers import mostly_numbers, read_numbers
 from forecasting.importing.options import ImportOptions
 from forecasting.importing.report import FileReport, describe_calendar, describe_columns

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
-from forecasting.importing.layout import ROLE_NAMES, Layout
+from forecasting.importing.column_finder import ROLE_NAMES, Layout
 from forecasting.importing.options import WEEKDAYS, ImportOptions
 from forecasting.importing.spacing import Calendar
 from forecasting.importing.table import Table

@@ -69,9 +69,10 @@ def _prepare(
 ) -> tuple[ImportReport, Settled, ImportEntry | None]:
     if not sources:
         raise InputError("Name at least one file or table of sales.")
-    with Snapshot(folder) as snapshot:
-        built_on = snapshot.manifest.history
-        history = History() if built_on is None or options.replace else History.held_in(snapshot)
+    history, built_on = History(), folder.manifest().history
+    if built_on is not None and not options.replace:
+        with Snapshot(folder) as snapshot:
+            history, built_on = History.held_in(snapshot), snapshot.history
     files, skipped = [], []
     for number, source in enumerate(sources):
         done = partial(_tell, progress, number, len(sources))
@@ -93,9 +94,9 @@ def _tell(progress: Progress, number: int, count: int, share: float) -> None:
     progress("Reading sales", (number + share) / count)
 
 
-def can_undo(folder: Folder, manifest: Manifest) -> bool:
+def can_undo(manifest: Manifest) -> bool:
     """Only the history before the last import is kept."""
-    return bool(manifest.imports) and all((folder.path / entry.file).exists() for entry in manifest.imports[-2:])
+    return bool(manifest.imports) and all(entry.file for entry in manifest.imports[-2:])
 
 
 def undo_last_import(folder: Folder, seen: str | None = None) -> ImportEntry:
@@ -106,13 +107,14 @@ def undo_last_import(folder: Folder, seen: str | None = None) -> ImportEntry:
     if not folder.manifest().imports:
         raise WorkspaceError(f"The workspace {folder.path} has no import to undo.")
     with folder.writing() as manifest:
-        if not can_undo(folder, manifest):
+        if not can_undo(manifest):
             raise WorkspaceError(
                 "Only the last import can be undone, and that has been done. "
                 "To go further back, import the files you want with --replace."
             )
         if seen not in (None, manifest.imports[-1].file):
             raise WorkspaceError("The sales have changed since you looked. Nothing was undone.")
-        left = manifest.imports[:-1]
+        # The files of older imports have been cleared, and the manifest must not name them as one to undo to.
+        left = (*(replace(entry, file="") for entry in manifest.imports[:-2]), *manifest.imports[-2:-1])
         folder.update(lambda current: replace(current, imports=left, runs=current.runs if left else ()))
         return manifest.imports[-1]

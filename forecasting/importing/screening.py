@@ -7,9 +7,9 @@ import numpy as np
 from forecasting.errors import InputError
 from forecasting.importing import limits
 from forecasting.importing.asides import repeated_headers, total_rows
+from forecasting.importing.column_finder import ROLE_NAMES, Layout
 from forecasting.importing.dates import Dates
 from forecasting.importing.entries import Entries
-from forecasting.importing.layout import ROLE_NAMES, Layout
 from forecasting.importing.numbers import Numbers
 from forecasting.importing.options import WEEKDAYS, ImportOptions
 from forecasting.importing.problems import Problems
@@ -99,12 +99,14 @@ class Screening:
         years = moments.astype("datetime64[Y]").astype(np.int64) + 1970
         first, last = limits.YEARS
         self._bad_dates((years < first) | (years > last), f"is not between the years {first} and {last}")
-        if options.keep_far_dates or not (present := self.dates_in(self.keep)).any():
+        if options.keep_far_dates:
             return
         every_day = moments.astype("datetime64[D]").astype(np.int64)
         # Planned rows run on from the last sale, and must not hide a stray sale among them.
-        for where in (self.keep & ~np.isnan(self.quantity), self.keep):
-            days = np.unique(every_day[present if where is self.keep else self.dates_in(where)])
+        unknown = np.isnan(self.quantity)
+        for with_plans in (False, True) if unknown.any() and not self.wide else (False,):
+            where = self.keep if with_plans else self.keep & ~unknown
+            days = np.unique(every_day[self.dates_in(where)])
             if not far_dates(days, np.zeros(len(days)), known).any():
                 continue
             rows = np.unique(self.entries.date.spread(every_day)[where], return_counts=True)
@@ -130,6 +132,10 @@ class Screening:
         date = self.entries.date
         if not by_value.any() or not (bad := date.spread(by_value) & self.keep).any():
             return
+        if self.wide:  # an empty cell needs no date, as under week 53 in a year that has none
+            self.keep &= ~(bad & self.entries.quantity.empty())
+            if not (bad := bad & self.keep).any():
+                return
         if self.wide and not self.layout.date:
             raise InputError(f"The column header {quoted(date.cell(int(bad.argmax())))} {reason}.")
         self.problems.add(bad & date.empty(), self.entries.date_header, date.cell, "is empty")

@@ -9,9 +9,9 @@ import pandas as pd
 
 from forecasting.errors import InputError
 from forecasting.importing import limits
+from forecasting.importing.column_finder import column_named
 from forecasting.importing.dates import read_dates
 from forecasting.importing.entries import as_label
-from forecasting.importing.layout import column_named
 from forecasting.importing.numbers import read_numbers
 from forecasting.importing.options import NO_COLUMN, ImportOptions
 from forecasting.importing.problems import Problems

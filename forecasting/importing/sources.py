@@ -46,7 +46,7 @@ def open_table(
         return open_parquet(path)
     if start.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         return _chosen(sheets_of(path, expected, hidden=bool(options.sheet)), "sheet", options.sheet, fits, usual_sheet)
-    if start[8:13] == b"DUCK@":
+    if start[8:12] == b"DUCK" and start[14:] == b"\0\0":
         return _chosen(tables_of(path), "table", options.sheet, fits, usual_sheet)
     return open_text(path, options.encoding, expected)
 

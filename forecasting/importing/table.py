@@ -13,6 +13,7 @@ import pyarrow.compute as pc
 SAMPLE_ROWS = 300
 _PADDING = " \t\r\n\x00\x1a\xa0\u2007\u200b\u200e\u200f\u202f\u3000\ufeff"
 _WORTH_MERGING = 4_000_000
+_SLICE = 2**16
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +29,11 @@ class Column:
 
     def spread(self, by_value: np.ndarray) -> np.ndarray:
         """From something known of each value to the same for each row."""
-        return by_value if self.codes is None else by_value[self.codes]
+        if self.codes is None:
+            return by_value
+        if by_value.dtype == bool and (by_value.all() or not by_value.any()):
+            return np.full(len(self.codes), by_value.all())
+        return looked_up(by_value, self.codes)
 
     def cell(self, row: int) -> str:
         return cell_text(self.values[int(row if self.codes is None else self.codes[row])].as_py())
@@ -75,6 +80,14 @@ class Table:
 
     def sampled(self, index: int) -> list[str]:
         return [row[index] for row in self.sample if row[index]]
+
+
+def looked_up(values: np.ndarray, places: np.ndarray) -> np.ndarray:
+    """`values[places]`, in slices that stay in the processor's cache while narrow places are widened."""
+    found = np.empty(len(places), values.dtype)
+    for first in range(0, len(places), _SLICE):
+        values.take(places[first : first + _SLICE], out=found[first : first + _SLICE], mode="clip")
+    return found
 
 
 def cell_text(value: object) -> str:
