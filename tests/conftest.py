@@ -35,8 +35,9 @@ def browser():
     chromium = shutil.which("chromium") or shutil.which("chromium-browser")
     if chromium is None:
         (pytest.fail if os.environ.get("CI") else pytest.skip)("Browser tests need chromium on the PATH.")
-    from playwright.sync_api import sync_playwright
+    from playwright.sync_api import expect, sync_playwright
 
+    expect.set_options(timeout=30_000)  # the suite shares two cores with its servers
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=chromium)
 
