@@ -40,7 +40,7 @@ def bias_figure(rows: pd.DataFrame, x: str, x_title: str, height: int = 250) -> 
     # At least 5% each way, or a bias of nothing much would fill the figure.
     reach = max(0.05, 1.1 * rows["final_bias"].abs().fillna(0).max())
     figure.layout.update(bargap=0.45, yaxis_range=[-reach, reach])
-    return _along(figure, rows[x]).update_yaxes(tickformat="+.1~%")
+    return _along(figure, rows[x])
 
 
 def _along(figure: go.Figure, x: pd.Series) -> go.Figure:

@@ -56,8 +56,8 @@ def choose_scope(snapshot: Snapshot) -> Scope:
     extent, period = cached(record_extent, snapshot), snapshot.history.grid.period
     with st.container(horizontal=True):
         warehouse = warehouse_filter(snapshot, "data.series")
-        abc = filter_box("ABC class", "All of A, B, C", list("ABC"), "accuracy_abc", class_name)
-        xyz = filter_box("XYZ class", "All of X, Y, Z", list("XYZ"), "accuracy_xyz", class_name)
+        abc = filter_box("ABC class", "All ABC classes", list("ABC"), "accuracy_abc", class_name)
+        xyz = filter_box("XYZ class", "All XYZ classes", list("XYZ"), "accuracy_xyz", class_name)
         steps, heading = list(range(1, extent["furthest"] + 1)), ahead_heading(snapshot)
         step = filter_box(heading, f"All {heading.lower()}", steps, "ahead", lambda n: f"{counted(n, period)} ahead")
         replays = None
@@ -100,11 +100,11 @@ def headline(snapshot: Snapshot, scope: Scope) -> None:
         ),
         (
             "Overrides",
-            f"{compact(abs(tally['gain']))} {'closer' if tally['gain'] >= 0 else 'further off'}"
+            f"{compact(abs(tally['gain']))} units {'better' if tally['gain'] >= 0 else 'worse'}"
             if tally["scored"]
             else MISSING,
             overrides if tally["scored"] else "None scored yet",
-            "In units, against the forecasts they replaced. Each overridden period counts once.",
+            "Their error, against that of the forecasts they replaced. Each overridden period counts once.",
         ),
     ]
     for column, words in zip(st.columns(len(cards)), cards, strict=True):

@@ -49,7 +49,7 @@ def steps_tab(snapshot: Snapshot, scope: Scope) -> None:
         "step": Column("Step", words=figures.STEP_NAMES),
         "meaning": Column("What it is"),
         "wape": Column("Error", "percent", WAPE),
-        "added": Column("Value added", help="Points of error that the step took off, or put on."),
+        "added": Column("Value added", help="Percentage points of error that the step took off, or put on."),
         "bias": Column("Bias", "percent change", BIAS),
     }
     left, right = st.columns([2, 3], gap="medium")
@@ -59,8 +59,8 @@ def steps_tab(snapshot: Snapshot, scope: Scope) -> None:
         worded = steps.assign(meaning=steps["step"].map(meanings), added=steps["added"].map(_points))
         table(snapshot, worded, columns, "Value added")
         st.caption(
-            "Each step is scored on the same forecasts, against the step before it. Safety rules are meant to "
-            "cost a little accuracy: their own tab shows what that bought."
+            "Each step is scored on the same forecasts, against the step before it. Safety rules trade accuracy "
+            "for fewer shortages: their own tab shows what they bought."
         )
 
 

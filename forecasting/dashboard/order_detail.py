@@ -30,7 +30,7 @@ def order_detail(snapshot: Snapshot, book: OrderBook, settings: OrderSettings, l
     one = book.row(int(line["position"]))
     left, right = st.columns([3, 2], gap="medium")
     with left:
-        chart(stock_figure(one, settings, line, 235), "stock", "Projected stock, with and without the order")
+        chart(stock_figure(one, settings, line, 215), "stock", "Projected stock, with and without the order")
     with right:
         st.html(_SUM_STYLE)
         st.container(key="order_sum").markdown(_sum(line, settings))
@@ -65,7 +65,7 @@ def _remarks(line: pd.Series) -> str:
         "excess": "About {} units are over-stock.",
     }
     remarks = [sentence.format(units(line[name])) for name, sentence in sentences.items() if line[name] > 0]
-    return " ".join(remarks + [f"Assumed: {line['assumed']}."] * bool(line["assumed"]))
+    return " ".join(remarks + [f"Defaults stand in for: {line['assumed']}."] * bool(line["assumed"]))
 
 
 def _edit(snapshot: Snapshot, given: pd.Series) -> None:

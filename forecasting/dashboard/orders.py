@@ -111,7 +111,7 @@ def order_table(snapshot: Snapshot, rows: pd.DataFrame, having: str | None) -> p
         "assumed": Column("Assumed", on_screen=False),
     }
     listed = rows if having is None else most_urgent_first(rows[rows[having] > 0], having)
-    return table(snapshot, listed, columns, "Orders", choose=True, height_rows=6, summary="Click a row for its sum.")
+    return table(snapshot, listed, columns, "Orders", choose=True, height_rows=5, summary="Click a row for its sum.")
 
 
 def small_print(book: OrderBook, settings: OrderSettings) -> None:

@@ -17,6 +17,8 @@ from forecasting.store.scores import update_scores
 from forecasting.workflows.replaying import replay
 from forecasting.workflows.running import run_forecast
 
+_REPLAYED_WEEKS = 8
+
 
 def build_demo(path: Path | None = None, progress: Progress = silent, every: int = 1) -> Folder:
     """A workspace with simulated sales and stock, a scored replay and a run. One that is already there is kept."""
@@ -34,7 +36,7 @@ def build_demo(path: Path | None = None, progress: Progress = silent, every: int
         progress("Simulating sales", 0.0)
         import_sales(folder, [simulate(today, every)], ImportOptions(), progress)
     if every == 1:
-        replay(folder, progress=progress)
+        replay(folder, _REPLAYED_WEEKS, progress=progress)
     else:  # a thinned demo is wanted for being quick
         replay(folder, 2, replace(SETTINGS, method="moving-average"), progress)
     if manifest.decisions is None:
