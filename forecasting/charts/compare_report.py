@@ -107,15 +107,15 @@ def _figures(comparison: Comparison, board: pd.DataFrame) -> list[str]:
     if comparison.series_scored > 1:
         figures += [
             ("Error (WAPE) by kind of series", charts.error_by_kind(comparison, board)),
-            ("Wins by series", charts.wins(comparison, board, 240)),
-            ("Forecasts over sales: all series added up", charts.forecasts_over_sales(comparison)),
+            ("Wins by series", charts.wins(comparison, board)),
+            ("Forecasts over sales: all series added up", charts.forecasts_over_sales(comparison, board)),
         ]
     for row in scores.by_series(comparison).index[:_BIGGEST_SERIES]:
         title = f"Forecasts over sales: {words.name_of(comparison, row)}"
-        figures.append((title, charts.forecasts_over_sales(comparison, row)))
-    figures.append(("Error by step ahead", charts.error_by_step(comparison)))
+        figures.append((title, charts.forecasts_over_sales(comparison, board, row)))
+    figures.append(("Error by step ahead", charts.error_by_step(comparison, board)))
     if len(comparison.origins) > 1:
-        figures.append(("Error by origin", charts.error_by_origin(comparison)))
+        figures.append(("Error by origin", charts.error_by_origin(comparison, board)))
     options = {"full_html": False, "include_plotlyjs": False, "config": {"displayModeBar": False}}
     look = {"template": "none", "font": {"family": "system-ui, sans-serif", "color": "#1C2733"}}
     return [
@@ -130,7 +130,7 @@ def _introduction(comparison: Comparison) -> list[str]:
 
 
 def _notes(comparison: Comparison, board: pd.DataFrame) -> list[str]:
-    return [*words.lessons(board), *words.remarks(comparison), words.chance_note(comparison, board)]
+    return [*words.lessons(comparison, board), *words.remarks(comparison), words.chance_note(comparison, board)]
 
 
 def _measures() -> list[tuple[str, str]]:

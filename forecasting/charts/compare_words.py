@@ -7,16 +7,24 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from forecasting.charts.wording import KIND_NAMES, MISSING, counted, date_text, percent, series_name, units
+from forecasting.charts import wording
+from forecasting.charts.wording import KIND_NAMES, MISSING, counted, date_text, series_name, units
 from forecasting.comparison.cases.catalogue import case_named
 from forecasting.comparison.request import Scope
 from forecasting.comparison.result import Comparison
 from forecasting.comparison.scores import ADDED_UP, fallback_counts
 from forecasting.comparison.verdict import verdict_of
 from forecasting.methods.guard import FALLBACK
+from forecasting.periods import Period
 
-KINDS = {**KIND_NAMES, ADDED_UP: "All added up"}
+KINDS = {**KIND_NAMES, "seasonal": "Seasonal", ADDED_UP: "All added up"}
 _NEGLIGIBLE = 0.01  # a lead of less than this share of the rival's error is not worth a change
+
+
+def percent(share: float, *, signed: bool = False) -> str:
+    """Always with its decimal below 100%, so that 17.0% reads evenly beside 16.5%."""
+    text = wording.percent(share, signed=signed)
+    return text if "." in text or not abs(share) < 0.9995 else text.replace("%", ".0%")
 
 
 @dataclass(frozen=True)
@@ -29,8 +37,7 @@ class Measure:
         if pd.isna(value):
             return MISSING
         if self.kind.startswith("percent"):
-            share = percent(value, signed=self.kind == "percent change")
-            return share if "." in share or abs(value) >= 1 else share.replace("%", ".0%")
+            return percent(value, signed=self.kind == "percent change")
         if self.kind == "fine" and value < 0.001:
             return "<0.001"
         return {"ratio": f"{value:,.2f}", "fine": f"{value:,.3f}"}.get(self.kind, units(value))
@@ -174,9 +181,11 @@ def remarks(comparison: Comparison) -> list[str]:
     return [*_coverage(comparison), *_fallbacks(comparison), *_adjustments(comparison)]
 
 
-def lessons(board: pd.DataFrame) -> list[str]:
+def lessons(comparison: Comparison, board: pd.DataFrame) -> list[str]:
     """What the order hides."""
     found, leader = [], board.iloc[0]
+    if 2 * leader["fallbacks"] > leader["series"] and leader["method"] != FALLBACK.name:
+        found.append(f"{leader['method']} fell back on most series, so its score is partly that of {FALLBACK.name}.")
     if leader["wape"] > 0 and (board["fit_wape"] < 0.9 * leader["fit_wape"]).any():
         closest = board.loc[board["fit_wape"].idxmin()]
         found.append(
@@ -190,7 +199,20 @@ def lessons(board: pd.DataFrame) -> list[str]:
             f"{percent(leader['shortfall'])} for {leader['method']}), with a bias of "
             f"{percent(safest['bias'], signed=True)}."
         )
-    return found
+    return found + _missed_christmas(comparison)
+
+
+def _missed_christmas(comparison: Comparison) -> list[str]:
+    grid, origins = comparison.grid, comparison.origins
+    first, end = pd.DatetimeIndex(grid.starts([origins[0], origins[-1] + comparison.horizon]))
+    christmases = [pd.Timestamp(year, 12, 25) for year in range(first.year, end.year + 1)]
+    if (
+        grid.period is not Period.WEEK
+        or origins[0] < grid.period.season
+        or any(first <= day < end for day in christmases)
+    ):
+        return []
+    return ["The weeks tested hold no Christmas. More origins reach further back."]
 
 
 def _coverage(comparison: Comparison) -> list[str]:

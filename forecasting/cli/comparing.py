@@ -28,7 +28,7 @@ def compare(
         Option("--methods", "--method", metavar="A,B,C", help="May be repeated. Default: five that suit the data."),
     ] = None,
     horizon: Annotated[int | None, Option(metavar="N", help="Periods ahead. Default: that of a run.")] = None,
-    origins: Annotated[int | None, Option(metavar="N", help="Past dates to forecast from. Default: 4.")] = None,
+    origins: Annotated[int | None, Option(metavar="N", help="Past dates to forecast from. Default: 5.")] = None,
     sku: Filter = None,
     warehouse: Filter = None,
     category: Filter = None,
@@ -100,7 +100,7 @@ def _present(comparison: "Comparison", in_use: str | None, out: list[Path]) -> N
     rows = [_IN_TERMINAL, *cells.to_numpy().tolist()]
     first, *widths = (max(map(len, column)) for column in zip(*rows, strict=True))
     table = ["  ".join([name.ljust(first), *map(str.rjust, figures, widths)]) for name, *figures in rows]
-    notes = [*words.lessons(board), *words.remarks(comparison)]
+    notes = [*words.lessons(comparison, board), *words.remarks(comparison)]
     show([words.set_up(comparison), "", *table, "", found.headline, found.detail, "", *notes])
     contents = {
         ".xlsx": lambda: workbook(comparison, board, in_use),

@@ -12,7 +12,7 @@ from forecasting.periods import Period
 from forecasting.settings import Settings
 
 USUAL_SAMPLE = 300
-USUAL_ORIGINS = 4
+USUAL_ORIGINS = 5  # of twelve weeks: a whole year, with its Christmas and Easter
 USUAL_METHOD_COUNT = 5
 MOST_ORIGINS = 52
 

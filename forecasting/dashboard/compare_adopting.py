@@ -8,8 +8,8 @@ from forecasting.comparison.request import Scope
 from forecasting.dashboard.compare_controls import Choice
 from forecasting.dashboard.compare_results import Result
 from forecasting.dashboard.frame import out_of_date
+from forecasting.dashboard.identity import can_edit
 from forecasting.dashboard.running import run_with_progress
-from forecasting.dashboard.sign_in import may_edit
 from forecasting.dashboard.text import plain
 from forecasting.methods.registry import method_named
 from forecasting.settings import DEFAULT_METHOD
@@ -41,12 +41,12 @@ def _offer(snapshot: Snapshot, choice: Choice, result: Result) -> None:
         wait = f" It needs {duration(seconds)} a run." * (seconds > 30)
         change = f"{_with_settings(name, parameters)} instead of {_with_settings(*in_use)}"
         st.markdown(plain(f"Later runs will forecast {counted(matching, 'series')}{beyond}, with {change}.{wait}"))
-        if st.button(f"Adopt {plain(name)}", type="primary", disabled=not may_edit()):
+        if st.button(f"Adopt {plain(name)}", type="primary", disabled=not can_edit()):
             adopt(snapshot.folder, name, scope, parameters)
             st.rerun()
     if not scope.filters and matching > 1:
         st.caption("To adopt a method for one SKU, warehouse or category, choose those series at the top of the page.")
-    if out_of_date(snapshot.manifest) and may_edit():
+    if out_of_date(snapshot.manifest) and can_edit():
         st.caption("The forecast on the other pages changes only when it is run again.")
         if st.button("Run the forecast now", icon=":material/play_arrow:"):
             run_with_progress(snapshot.folder)
@@ -71,7 +71,7 @@ def _adopted(snapshot: Snapshot) -> None:
 def _line(group: str, method: str, action: str, key: str) -> bool:
     with st.container(horizontal=True, vertical_alignment="center", border=True):
         st.markdown(f"**{plain(method)}** for {plain(group)}", width="stretch")
-        return bool(action) and st.button(action, key, disabled=not may_edit())
+        return bool(action) and st.button(action, key, disabled=not can_edit())
 
 
 def _with_settings(method: str, parameters: dict[str, float]) -> str:

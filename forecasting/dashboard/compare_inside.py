@@ -6,8 +6,8 @@ import pandas as pd
 import streamlit as st
 
 from forecasting.charts.compare_exhibits import exhibit_figure
-from forecasting.charts.compare_words import duration, name_of
-from forecasting.charts.wording import percent, shortened
+from forecasting.charts.compare_words import duration, name_of, percent
+from forecasting.charts.wording import shortened
 from forecasting.comparison.inside import Inside
 from forecasting.comparison.request import Request, Scope
 from forecasting.comparison.scores import by_series, leaderboard

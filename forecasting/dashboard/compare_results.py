@@ -15,8 +15,8 @@ from forecasting.comparison.result import Comparison
 from forecasting.comparison.scores import leaderboard
 from forecasting.dashboard.compare_controls import AT_ONCE_SECONDS, Choice, preset, saved_label
 from forecasting.dashboard.frame import show_error
+from forecasting.dashboard.identity import can_edit
 from forecasting.dashboard.running import progress_bar
-from forecasting.dashboard.sign_in import may_edit
 from forecasting.dashboard.text import plain
 from forecasting.errors import WorkspaceError
 from forecasting.methods.registry import all_methods
@@ -52,7 +52,8 @@ def result_for(snapshot: Snapshot, choice: Choice) -> Result | None:
         menu = st.popover("Saved", icon=":material/history:") if not request.scope.case else None
     result = None
     try:
-        result = _obtain(snapshot, choice, listed, started)
+        with st.container():  # full or empty, so that progress never takes the place of the tabs below
+            result = _obtain(snapshot, choice, listed, started)
     finally:
         if menu is not None:
             with menu:
@@ -102,7 +103,7 @@ def _obtain(snapshot: Snapshot, choice: Choice, listed: list[Saved], started: bo
         _offer(choice, seconds)
         return None
     result = held["result"] = Result(comparison, leaderboard(comparison))
-    return _save(snapshot, result) if started and not request.scope.case and may_edit() else result
+    return _save(snapshot, result) if started and not request.scope.case and can_edit() else result
 
 
 def _kept(snapshot: Snapshot, choice: Choice) -> Kept:
@@ -160,7 +161,7 @@ def _delete(snapshot: Snapshot, saved: Saved) -> None:
 def _saved_menu(snapshot: Snapshot, listed: list[Saved], result: Result | None) -> None:
     if result and result.saved and result.saved not in listed:
         listed = [result.saved, *listed]
-    if result and not result.saved and may_edit():
+    if result and not result.saved and can_edit():
         st.button("Save this comparison", icon=":material/save:", on_click=_save, args=(snapshot, result))
     if not listed:
         st.caption("Nothing is saved yet. A comparison started from a button or from `spikecast compare` is kept here.")
@@ -168,6 +169,6 @@ def _saved_menu(snapshot: Snapshot, listed: list[Saved], result: Result | None) 
         with st.container(horizontal=True, vertical_alignment="center", horizontal_alignment="distribute"):
             label, opening = plain(saved_label(saved)), (saved.request, saved)
             st.button(label, f"open_{saved.name}", on_click=preset, args=opening, type="tertiary")
-            if may_edit():
+            if can_edit():
                 deleting = (snapshot, saved)
                 st.button("Delete", f"delete_{saved.name}", on_click=_delete, args=deleting, icon=":material/delete:")

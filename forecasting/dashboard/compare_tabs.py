@@ -27,6 +27,10 @@ from forecasting.store.snapshot import Snapshot
 from forecasting.workflows.comparing_adoptions import method_in_use
 
 _SERIES_LISTED = 200
+_ANSWER_STYLE = """<style>
+.st-key-compare_answer { padding: 0.6rem 1rem; }
+.st-key-compare_answer h2 { padding: 0 0 1rem; }
+</style>"""
 
 
 def show_result(snapshot: Snapshot, choice: Choice, result: Result) -> None:
@@ -61,10 +65,11 @@ def _downloads(result: Result, in_use: str | None) -> None:
 
 def _answer(choice: Choice, result: Result, in_use: str | None) -> None:
     request, found = choice.request, words.finding(result.comparison, result.board, in_use)
-    with st.container(border=True, horizontal=True, vertical_alignment="center"):
+    st.html(_ANSWER_STYLE)
+    with st.container(border=True, horizontal=True, vertical_alignment="center", key="compare_answer"):
         with st.container(gap="xxsmall"):
             icon = ":green[:material/check_circle:]" if found.clear else ":orange[:material/balance:]"
-            st.markdown(f"### {icon} {plain(found.headline)}", anchors=False)
+            st.markdown(f"## {icon} {plain(found.headline)}", anchors=False)
             st.markdown(plain(found.detail))
         if result.saved and not result.current:
             with st.container(width=250, gap="xsmall"):
@@ -72,7 +77,7 @@ def _answer(choice: Choice, result: Result, in_use: str | None) -> None:
                 st.button("Compare again", type="primary", icon=":material/refresh:", on_click=start, args=(request,))
         elif in_use in methods_for(choice.ground.period) and in_use not in request.methods:
             wait = words.duration(choice.ground.seconds(replace(request, methods=(in_use,))))
-            wider = replace(request, methods=(*request.methods, in_use))
+            wider = replace(request, methods=(in_use, *request.methods))
             label = f"Add {plain(in_use)} ({wait})"
             st.button(label, type="primary", icon=":material/play_arrow:", on_click=start, args=(wider,))
 
@@ -85,18 +90,25 @@ def _leaderboard(snapshot: Snapshot, choice: Choice, result: Result) -> None:
     with right, st.container(gap="xsmall"):
         if case := CASES.get(comparison.request.scope.case or ""):
             st.markdown(f"**{plain(case.question)}**")
-        st.markdown(plain(words.set_up(comparison)))
-        for lesson in words.lessons(board):
+        for lesson in words.lessons(comparison, board):
             st.markdown(f":material/lightbulb: {plain(lesson)}")
-        if case:
-            st.caption(plain(case.source))
+        if not case and (leader := all_methods().get(board["method"][0])):
+            st.markdown(f"**{plain(leader.name)}**: {plain(leader.summary)}")
+        st.caption(plain(f"{words.set_up(comparison)} {case.source if case else ''}"))
     # These need more decimals than a table gives to units.
     worded = {name: board[name].map(each.text) for name, each in MEASURES.items() if each.kind in ("ratio", "fine")}
     columns = {"method": Column("Method")}
     for name, measure in MEASURES.items():
         kind: Any = "text" if name in worded else measure.kind
         columns[name] = Column(measure.heading, kind, measure.meaning)
-    table(snapshot, board.assign(**worded), columns, "Leaderboard", summary="A dash is undefined", height_rows=12)
+    table(
+        snapshot,
+        board.assign(**worded),
+        columns,
+        "Leaderboard",
+        summary="A dash is undefined. Point at a heading for its meaning.",
+        height_rows=12,
+    )
     notes = [*words.remarks(comparison), words.chance_note(comparison, board)]
     st.markdown("\n".join(f"- {plain(note)}" for note in notes))
     with st.expander("What the measures mean"):
@@ -123,7 +135,11 @@ def _forecasts(snapshot: Snapshot, result: Result) -> None:
             chosen = st.selectbox("Series", options, format_func=options.get, label_visibility="collapsed", width=440)
             row = None if chosen == -1 else chosen
         st.caption("A forecast starts at each upright line. Click a method in the key to hide it.")
-    chart(charts.forecasts_over_sales(comparison, row, 340), "compare_forecasts", "Each method's forecast over sales")
+    chart(
+        charts.forecasts_over_sales(comparison, result.board, row, 350),
+        "compare_forecasts",
+        "Each method's forecast over sales",
+    )
     if len(series) > 1:
         columns = {
             **SERIES_COLUMNS,
@@ -144,16 +160,16 @@ def _forecasts(snapshot: Snapshot, result: Result) -> None:
 
 def _where(result: Result) -> None:
     comparison, board = result.comparison, result.board
-    panels = [("Error by step ahead", partial(charts.error_by_step, comparison))]
+    panels = [("Error by step ahead", partial(charts.error_by_step, comparison, board))]
     if len(comparison.origins) > 1:
-        panels.append(("Error by origin", partial(charts.error_by_origin, comparison)))
+        panels.append(("Error by origin", partial(charts.error_by_origin, comparison, board)))
     if comparison.series_scored > 1:
-        left, right = st.columns([2, 1], gap="medium")
+        left, right = st.columns([9, 4])
         with left:
             st.markdown("**Error (WAPE) by kind of series**")
             chart(charts.error_by_kind(comparison, board), "compare_kinds", "Error by kind of series")
         with right:
-            st.markdown("**Wins by series**")
+            st.markdown("**Series on which each was best**")
             chart(charts.wins(comparison, board), "compare_wins", "Series won by each method")
     for column, (title, figure) in zip(st.columns(len(panels), gap="medium"), panels, strict=True):
         with column:
