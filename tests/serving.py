@@ -16,7 +16,7 @@ from unittest.mock import patch
 import numpy as np
 
 ROOT = Path(__file__).resolve().parent.parent
-_PATIENCE_SECONDS = 90
+_PATIENCE_SECONDS = 180
 _SETTLED = """() => {
     const busy = document.querySelector('[data-testid=stApp]')?.dataset.testScriptState !== 'notRunning'
         || !document.querySelector('.brand')

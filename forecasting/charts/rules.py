@@ -10,7 +10,7 @@ from forecasting.charts.wording import RULE_NAMES, compact
 from forecasting.store.queries.rules import trigger_weeks
 from forecasting.store.queries.series import Story
 
-_LEAD_IN, _FOLLOW_ON = 8, 3
+_LEAD_IN, _FOLLOW_ON = 8, 1
 # One hue, as for safety rules everywhere; the pattern tells them apart.
 _FILLS = {"low-demand": (1.0, ""), "up-trend": (0.7, "/"), "down-trend": (0.35, "")}
 
