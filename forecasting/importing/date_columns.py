@@ -93,6 +93,8 @@ def find_date(finder: Finder) -> None:
     doubtful = [i for i in finder.best("date") if ranks(table.headers[i])["date"] < 5]
     if not (columns := named or unnamed or doubtful):
         cause = f"No column of dates was recognised among {listed(table.headers, 20)}."
+        if any("fiscal" in plain(header) for header in table.headers):
+            cause += " Fiscal periods need their calendar dates."
         raise column_question(table, "date", cause, list(range(len(table.headers))))
     date["date"] = finder.one_of("date", columns)
 

@@ -30,6 +30,7 @@ _CODE_PAGES = {
     "Korean": "cp949",
     "Mac, Western": "mac-roman",
 }
+_NOT_WESTERN = re.compile("[\udc81\udc83\udc86-\udc88\udc8d\udc8f\udc90\udc98\udc9d]")  # unused there, or nearly
 _WESTERN = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
 
 
@@ -93,7 +94,7 @@ def _as_utf8(piece: bytes, notes: list[str]) -> bytes:
         text = piece.decode(errors="surrogateescape")
     # Western accents come singly; whole words of unknown bytes are another alphabet.
     runs = re.findall("[\udc80-\udcff][^\x00-\x7f]*", text)
-    if sum(len(run) > 2 for run in runs) > len(runs) / 3 or re.search("[\udc81\udc8d\udc8f\udc90\udc9d]", text):
+    if sum(len(run) > 2 for run in runs) > len(runs) / 3 or _NOT_WESTERN.search(text):
         raise Question(
             "The text is neither UTF-8 nor Western European.",
             "Name its encoding, such as --encoding windows-1251, or save it as CSV UTF-8.",

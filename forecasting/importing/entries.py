@@ -1,6 +1,7 @@
 """A table of any layout as one long list of entries: a SKU, a warehouse, a date and a quantity each."""
 
 import re
+import unicodedata
 from dataclasses import dataclass
 
 import numpy as np
@@ -66,6 +67,10 @@ def as_label(column: Column, from_text: bool) -> Column:
         guarded = pc.match_substring_regex(values, "^'" + FORMULA_START.removeprefix("^"))
         values = pc.if_else(guarded, pc.utf8_slice_codeunits(values, 1), values)
         values = pc.replace_substring_regex(values, r'^="(\d+)"$', r"\1")
+    if (accented := ~pc.string_is_ascii(values).to_numpy(zero_copy_only=False)).any():
+        # Macs write é as two characters. It is still the same name.
+        composed = [unicodedata.normalize("NFC", text) for text in values.filter(accented).to_pylist()]
+        values = pc.replace_with_mask(values, accented, pa.array(composed, values.type))
     return Column(values, column.codes)
 
 

@@ -69,7 +69,11 @@ def _score(row: list[str], named: set[str]) -> int:
 
 def _is_data(row: list[str]) -> bool:
     cells = row[:40]
-    return any(map(looks_like_date, cells)) and any(looks_like_number(c) and not looks_like_date(c) for c in cells)
+    dates = sum(map(looks_like_date, cells))
+    numbers = [cell for cell in cells if looks_like_number(cell) and not looks_like_date(cell)]
+    if dates > 2:  # months as columns often have a column for each year's total
+        numbers = [cell for cell in numbers if not re.fullmatch(r"(19|20)\d\d", cell)]
+    return bool(dates and numbers)
 
 
 def _with_years(headers: list[str], above: list[str]) -> list[str]:

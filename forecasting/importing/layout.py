@@ -91,6 +91,8 @@ def _find_quantities(finder: Finder) -> None:
     named = finder.best("quantity", numeric) or finder.best("quantity")
     unknown = [index for index in numeric if _could_be_anything(table.headers[index])]
     others = [table.headers[i] for i in numeric if i not in named and MEASURE.fullmatch(plain(table.headers[i]))]
+    if len(unknown) > 1 and "sku" not in layout.labels and not others:
+        named = [i for i in named if i in unknown]  # 'Total sales' beside products is only their sum
     if layout.across:
         layout.quantities = unknown
     elif named:

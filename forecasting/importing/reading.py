@@ -8,22 +8,22 @@ import pandas as pd
 import pyarrow as pa
 
 from forecasting.errors import InputError
-from forecasting.importing.column_finder import Layout, column_question
+from forecasting.importing.column_finder import Layout
 from forecasting.importing.dates import read_dates
+from forecasting.importing.doubts import ask_for_missing_sku, check_kinds_of_row
 from forecasting.importing.drivers import as_drivers, read_drivers
 from forecasting.importing.entries import entries_of
 from forecasting.importing.grouping import summed
 from forecasting.importing.keys import doubts_about, series_of
 from forecasting.importing.layout import find_layout, holds_sales
-from forecasting.importing.numbers import mostly_numbers, read_numbers
+from forecasting.importing.numbers import read_numbers
 from forecasting.importing.options import ImportOptions
 from forecasting.importing.report import FileReport, describe_calendar, describe_columns
 from forecasting.importing.screening import Screening
 from forecasting.importing.sources import Source, open_table
 from forecasting.importing.spacing import Calendar, calendar_of
 from forecasting.importing.table import Table
-from forecasting.importing.vocabulary import BOOKKEEPING, MEASURE, plain, ranks
-from forecasting.importing.wording import counted, listed
+from forecasting.importing.wording import counted
 from forecasting.periods import Period
 from forecasting.store.facts import Facts
 
@@ -91,8 +91,9 @@ def read_sales(
     )
     del screening  # frees the file's cells before the rows are sorted
     facts = _without_repeats(facts, report, calendar)
+    report.notes += check_kinds_of_row(table, layout, report.returns > 0)
     if report.repeated:
-        _ask_for_missing_sku(table, layout, options)
+        ask_for_missing_sku(table, layout, options)
     report.notes += doubts_about(facts.keys)
     skipped = problems.whole_rows() if len(problems) else None
     pa.default_memory_pool().release_unused()
@@ -176,29 +177,6 @@ def _without_repeats(facts: Facts, report: FileReport, calendar: Calendar) -> Fa
             "name it with --sku or --warehouse."
         )
     return combined
-
-
-def _ask_for_missing_sku(table: Table, layout: Layout, options: ImportOptions) -> None:
-    """Adding up different products because their column has an unusual name would be a silent misread."""
-    if "sku" in layout.labels or layout.across == "sku" or options.sku is not None:
-        return
-    taken = set(layout.used()) - {layout.labels.get("category")}
-    spare = [
-        index
-        for index, header in enumerate(table.headers)
-        if index not in taken
-        and not (set(ranks(header)) - {"category"} or MEASURE.fullmatch(plain(header)))
-        and not (
-            BOOKKEEPING.fullmatch(plain(header)) and plain(header) != "id" and mostly_numbers(table.sampled(index))
-        )
-        and not (mostly_numbers(cells := table.sampled(index)) and not all(map(str.isdigit, cells)))
-    ]
-    if spare:
-        cause = (
-            "No SKU column was recognised, but dates repeat, so it may be "
-            f"{'one of ' * (len(spare) > 1)}{listed(table.headers[index] for index in spare)}."
-        )
-        raise column_question(table, "sku", cause, spare, "add all rows together")
 
 
 def _ends_early(moments: np.ndarray) -> bool:

@@ -83,7 +83,7 @@ def grain_of(moments: np.ndarray, names: str, options: ImportOptions, held: Cale
 
 
 def _refuse_longer(step: int, count: int, unit: str, options: ImportOptions) -> None:
-    if step > 1 and count >= 5 and options.period is None:
+    if step > 1 and count >= (4 if unit == "months" else 5) and options.period is None:
         raise InputError(
             f"Its dates are {step} {unit} apart, but only hours, days, weeks and months can be forecast. "
             f"If the {unit} between really had no sales, add --period {unit[:-1]}."

@@ -52,6 +52,7 @@ FORMS = {
     "utf-16": CLEAN.encode("utf-16"),
     "utf-16 unmarked": CLEAN.encode("utf-16-be"),
     "windows-1252": CLEAN.encode("cp1252"),
+    "accents written apart": CLEAN.replace("ö", "o\u0308", 1),
     "padding": CLEAN.replace(",", " , "),
     "other names": "ARTICLE NO.,Site,Week Commencing,Units Sold\n" + BODY,
     "titles, blanks and totals": "Sales report\nWarehouse:,Köln\n\n" + CLEAN + ",,,\nTotal,,,1195.5\nPrinted by Jo\n",
@@ -78,7 +79,7 @@ FORMS = {
     "weeks as columns, with totals": "Item,DC,w/c 6 Jan 2025,w/c 13 Jan 2025,Total\nA,Köln,1200,-12,1188\n"
     "B,Köln,3.5,4,7.5\nTotal,,1203.5,-8,1195.5\n",
     "years above weeks": ",,2025,\n" + WIDE.format("W2", "W3"),
-    "products as columns": "Week,Store,A,B,Total\n2025-01-06,Köln,1200,3.5,1203.5\n2025-01-13,Köln,-12,4,-8\n",
+    "products as columns": "Week,Store,A,B,Total sales\n2025-01-06,Köln,1200,3.5,1203.5\n2025-01-13,Köln,-12,4,-8\n",
 }
 
 
@@ -147,6 +148,7 @@ def test_typed_columns_of_parquet_and_frames(desk):
     "content",
     [
         "sku,Nov-24,Dec-24,Jan-25\nA,1,2,3",
+        "sku,Nov 2024,Dec 2024,2024,Jan 2025,YTD\nA,1,2,3,3,3",
         "sku,month,qty\nA,2024-11,1\nA,2024-12,2\nA,2025-01,3",
         "sku,date,qty\nA,01/11/2024,1\nA,01/12/2024,2\nA,01/01/2025,3",
         "sku;ano;mês;qty\nA;2024;NOV;1\nA;2024;DEZ;2\nA;2025;JAN;3",

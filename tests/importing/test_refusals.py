@@ -49,6 +49,7 @@ def desk(tmp_path):
         ("sku,2025-01-06,2025-01-13\nA,1,2\nB,3,x", "row 3, column '2025-01-13': 'x'"),
         (rows_of({("A", "N"): range(9)}, days=14).to_csv(index=False), "2 weeks apart"),
         (rows_of({("A", "N"): [1, 2, 3]}, days=1).to_csv(index=False), "not one complete week.*--period day"),
+        ("sku,Measure,2025-01-06,2025-01-13\nA,Sales,1,2\nA,Forecast,3,4", "marks some rows as 'Forecast'"),
         ("a," * limits.COLUMNS + "a\n", "columns; the limit"),
     ],
     ids=lambda value: value[:30] if isinstance(value, str) and "\n" not in value else "",
