@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from forecasting.methods.auto.correction import correction_of
 from forecasting.methods.auto.exhibits import exhibits
 from forecasting.methods.auto.explaining import notes_of, parts_of
 from forecasting.methods.auto.learning import learn
@@ -11,7 +12,7 @@ from forecasting.methods.contract import Block, Forecast, Method
 
 def auto(block: Block) -> Forecast:
     structure = structure_of(block)
-    parts = parts_of(block, structure, np.zeros(structure.level.shape))
+    parts = parts_of(block, structure, correction_of(block, structure))
     fitted = None
     if block.want_fitted:
         level = (structure.paths * structure.levels.near_shares[..., None]).sum(axis=1)
@@ -27,6 +28,6 @@ METHODS = (
         auto,
         learn=learn,
         exhibits=exhibits,
-        seconds_per_series=2e-4,
+        seconds_per_series=3e-4,
     ),
 )

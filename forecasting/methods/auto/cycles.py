@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from forecasting.methods.auto.pooling import Regression, Siblings, or_zero, ratio
+from forecasting.methods.auto.pooling import Regression, Siblings, combined, or_zero, ratio
 from forecasting.methods.auto.windows import centred_mean
 from forecasting.methods.contract import Block
 from forecasting.periods import Period
@@ -49,7 +49,7 @@ def _time_of_month(block: Block, demand: np.ndarray, siblings: Siblings) -> np.n
     for timeline, rows in block.timelines:
         ordinary[np.ix_(rows, np.flatnonzero(timeline.major[: panel.length]))] = np.nan
     swings = ratio(ordinary, centred_mean(ordinary, 9), np.nan) - 1
-    inputs = np.broadcast_to(waves[:, : panel.length], (len(panel), len(waves), panel.length))
+    inputs = np.tile(waves, (len(panel), 1, 1))
     spread = np.array([0.025, 0.025, 0.01, 0.01])
     sizes = Regression(inputs, swings).shrunk(np.zeros(len(waves)), spread, spread * 0.7, siblings)
-    return np.maximum(1 + (sizes[..., None] * waves).sum(axis=1), 0.3)
+    return np.maximum(1 + combined(inputs, sizes), 0.3)

@@ -1,5 +1,7 @@
 """The forecast as steps a planner can follow, and a sentence on anything it borrowed."""
 
+from itertools import compress
+
 import numpy as np
 
 from forecasting.kinds import NEW, WITHDRAWN
@@ -12,6 +14,8 @@ from forecasting.spikes.projection import project
 
 _LEAST_OF_A_SPIKE = 0.6  # of its average size, however poorly the series' years repeat otherwise
 _WORTH_A_NOTE = 0.15  # of the level
+_ELSEWHERE = "the same SKU in other warehouses"
+_WITHDRAWN = "Withdrawn: it has not sold for too long for that to be chance, so the forecast is zero."
 
 
 def parts_of(block: Block, structure: Structure, correction: np.ndarray) -> dict[Part, np.ndarray]:
@@ -46,35 +50,29 @@ def parts_of(block: Block, structure: Structure, correction: np.ndarray) -> dict
 
 
 def notes_of(block: Block, structure: Structure, parts: dict[Part, np.ndarray]) -> dict[int, str]:
-    start, kinds, period = structure.start, structure.kinds, block.panel.grid.period
-    notes: dict[int, list[str]] = {}
-    for row in np.flatnonzero(kinds == WITHDRAWN).tolist():
-        notes[row] = ["Withdrawn: it has not sold for too long for that to be chance, so the forecast is zero."]
+    start, kinds, ahead = structure.start, structure.kinds, slice(block.panel.length, None)
+    keys, pieces = block.panel.keys, structure.season.pieces[..., ahead]
+    likes = "its like item, " + keys["like"].to_numpy(dtype=object)
+    in_category = keys["category"].isin(block.learned.get("category_names", ())).to_numpy()
+    groups = np.where(in_category, "its category, " + keys["category"].to_numpy(dtype=object), "the whole range")
+    # The closest source that has anything to say about the periods ahead.
+    closest = np.where(structure.season.from_siblings, _ELSEWHERE, likes)
+    lenders = np.where(pieces[:, SKU_SHARP].any(axis=1), closest, groups)
+
+    notes = {row: [_WITHDRAWN] for row in np.flatnonzero(kinds == WITHDRAWN).tolist()}
     for row in np.flatnonzero(((kinds == NEW) | (start.share > 0)) & (kinds != WITHDRAWN)).tolist():
         if start.share[row] > 0:
-            source = _like(block, row) if start.from_like[row] else "the same SKU in other warehouses"
+            source = likes[row] if start.from_like[row] else _ELSEWHERE
             notes[row] = [f"New: {start.share[row]:.0%} of its level comes from {source}."]
         else:
-            notes[row] = [f"New: its level comes from its own first {period}s."]
-        if np.abs(structure.season.pieces[row, :, block.panel.length :]).max() > 0.01:
-            notes[row].append(f"Its season comes from {_lender(block, structure, row, slice(None))}.")
+            notes[row] = [f"New: its level comes from its own first {block.panel.grid.period}s."]
+        if np.abs(pieces[row]).max() > 0.01:
+            notes[row].append(f"Its season comes from {lenders[row]}.")
     material = np.abs(parts[Part.BORROWED]) > _WORTH_A_NOTE * structure.underlying + 1e-9
     for timeline, rows in block.timelines:
-        names = timeline.event_names[block.panel.length :]
-        for row in rows[material[rows].any(axis=1)].tolist():
-            events = " and ".join(dict.fromkeys(names[material[row]]))
-            lender = _lender(block, structure, row, material[row])
-            notes.setdefault(row, []).append(f"The effect of {events} is borrowed from {lender}.")
+        names, borrowers = timeline.event_names[ahead].tolist(), rows[material[rows].any(axis=1)]
+        for row, steps in zip(borrowers.tolist(), material[borrowers].tolist(), strict=True):
+            *earlier, last = dict.fromkeys(compress(names, steps))
+            events = f"{', '.join(earlier)} and {last}" if earlier else last
+            notes.setdefault(row, []).append(f"The effect of {events} is borrowed from {lenders[row]}.")
     return {row: " ".join(sentences) for row, sentences in notes.items()}
-
-
-def _like(block: Block, row: int) -> str:
-    return f"its like item, {block.panel.keys['like'].iat[row]}"
-
-
-def _lender(block: Block, structure: Structure, row: int, steps: slice | np.ndarray) -> str:
-    """The closest source that has anything to say about these steps."""
-    if structure.season.pieces[row, SKU_SHARP, block.panel.length :][steps].any():
-        return "the same SKU in other warehouses" if structure.season.from_siblings[row] else _like(block, row)
-    category = block.panel.keys["category"].iat[row]
-    return f"its category, {category}" if category in block.learned.get("category_names", ()) else "the whole range"

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from forecasting.methods.auto.correction import learn_correction
 from forecasting.methods.auto.groups import learn_groups
 from forecasting.methods.auto.newcomers import learn_likes, learn_warehouse_sizes
 from forecasting.methods.auto.pooling import Siblings
@@ -20,7 +21,8 @@ _BLOCK_CELLS = 400_000
 def learn(portfolio: Block) -> Learned:
     sample = replace(portfolio, panel=portfolio.panel.sample(max(_SAMPLE_CELLS // portfolio.panel.length, 1)))
     learned = _patterns(sample)
-    return learned | _like_items(replace(portfolio, learned=learned))
+    learned |= _like_items(replace(portfolio, learned=learned))
+    return learned | learn_correction(replace(portfolio, learned=learned))
 
 
 def _patterns(sample: Block) -> dict[str, np.ndarray]:

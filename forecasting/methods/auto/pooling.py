@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from forecasting.compiled import kernel
 from forecasting.panel import Panel
 
 
@@ -9,22 +10,29 @@ class Siblings:
     """Sums over each SKU's warehouses, given back one row a series."""
 
     def __init__(self, panel: Panel) -> None:
-        starts = panel.sku_starts()
-        self._first, self._sizes = starts[:-1], np.diff(starts)
-        self.count = np.repeat(self._sizes, self._sizes)
+        self._starts = starts = panel.sku_starts()
+        self.first, sizes = starts[:-1], np.diff(starts)
+        self._sku = np.repeat(np.arange(len(sizes)), sizes)
+        self.count = sizes[self._sku]
 
     def total(self, values: np.ndarray) -> np.ndarray:
-        return np.repeat(np.add.reduceat(values, self._first, axis=0), self._sizes, axis=0)
+        if len(self.first) == len(values):
+            return values
+        by_sku = np.zeros((len(self.first), values[0].size))
+        _add_rows(np.ascontiguousarray(values, dtype=np.float64).reshape(len(values), -1), self._sku, by_sku)
+        return self.spread(by_sku.reshape(-1, *values.shape[1:]))
+
+    def spread(self, by_sku: np.ndarray) -> np.ndarray:
+        return by_sku[self._sku]
 
     def mean(self, values: np.ndarray, weights: np.ndarray, *, others_only: bool = False) -> np.ndarray:
         """The weighted mean of what is known, for each series or each series and period. NaN if nothing is."""
-        known = ~np.isnan(values)
-        weights = known * (weights[:, None] if weights.ndim < values.ndim else weights)
-        weighted = np.where(known, values, 0.0) * weights
-        total, weight = self.total(weighted), self.total(weights)
-        if others_only:
-            total, weight = total - weighted, weight - weights
-        return ratio(total, weight, np.nan)
+        table = np.ascontiguousarray(values, dtype=np.float64).reshape(len(values), -1)
+        means = np.empty(table.shape)
+        _sibling_means(
+            table, np.array(weights, dtype=np.float64).reshape(len(values), -1), self._starts, others_only, means
+        )
+        return means.reshape(values.shape)
 
 
 def ratio(top: np.ndarray, bottom: np.ndarray, otherwise: float | np.ndarray = 0.0) -> np.ndarray:
@@ -37,23 +45,29 @@ def or_zero(values: np.ndarray) -> np.ndarray:
     return np.where(np.isnan(values), 0.0, values)
 
 
+def combined(inputs: np.ndarray, coefficients: np.ndarray) -> np.ndarray:
+    """The sum over series x inputs x periods `inputs`, each times its series x inputs coefficient."""
+    return np.einsum("ijk,ij->ik", inputs, coefficients)
+
+
 class Regression:
     """Each series' least-squares problem: `target` (series x periods) on `inputs` (series x inputs x periods).
 
-    Periods with an unknown target are left out. Inputs hold no NaN.
+    Periods with an unknown target are left out. Inputs hold no NaN, and may run on past the target.
     """
 
     def __init__(self, inputs: np.ndarray, target: np.ndarray, weights: np.ndarray | float = 1.0) -> None:
-        weights = ~np.isnan(target) * weights
-        target, weighted = or_zero(target), inputs * weights[:, None]
-        self.squares = weighted @ inputs.transpose(0, 2, 1)
-        self.products = (weighted @ target[..., None])[..., 0]
-        self.target_squares = np.ascontiguousarray(weights * target * target).sum(axis=1)
-        self.count = np.ascontiguousarray(weights).sum(axis=1)
+        count, width = inputs.shape[:2]
+        sums = np.zeros((count, width + 2, width + 2))
+        _cross_products(
+            np.ascontiguousarray(inputs), np.ascontiguousarray(target), np.full(target.shape[1], weights), sums
+        )
+        self.squares, self.products = sums[:, :width, :width], sums[:, width, :width]
+        self.target_squares, self.count = sums[:, width, width], sums[:, -1, -1]
 
     def variance(self, coefficients: np.ndarray) -> np.ndarray:
         """The mean squared residual; never quite zero, so that it can divide."""
-        explained = (self.squares @ coefficients[..., None])[..., 0] - 2 * self.products
+        explained = (self.squares * coefficients[:, None]).sum(axis=2) - 2 * self.products
         residual = self.target_squares + (coefficients * explained).sum(axis=1)
         return np.maximum(residual, 0) / np.maximum(self.count - 2, 1) + 1e-6 + 0.1 * 0.5**self.count
 
@@ -91,3 +105,59 @@ class Regression:
 
 def _solve(squares: np.ndarray, products: np.ndarray, prior: np.ndarray, spread: np.ndarray) -> np.ndarray:
     return np.linalg.solve(squares + np.diag(spread**-2.0), (products + prior * spread**-2.0)[..., None])[..., 0]
+
+
+@kernel
+def _add_rows(values: np.ndarray, sku: np.ndarray, totals: np.ndarray) -> None:
+    for row in range(len(values)):
+        for column in range(values.shape[1]):
+            totals[sku[row], column] += values[row, column]
+
+
+@kernel
+def _sibling_means(
+    values: np.ndarray, weights: np.ndarray, starts: np.ndarray, others_only: bool, means: np.ndarray
+) -> None:
+    width, stride = values.shape[1], int(weights.shape[1] > 1)
+    totals, counts = np.empty(width), np.empty(width)
+    for sku in range(len(starts) - 1):
+        for column in range(width):
+            totals[column], counts[column] = 0.0, 0.0
+        for row in range(starts[sku], starts[sku + 1]):
+            for column in range(width):
+                if not np.isnan(values[row, column]):
+                    totals[column] += values[row, column] * weights[row, column * stride]
+                    counts[column] += weights[row, column * stride]
+        for row in range(starts[sku], starts[sku + 1]):
+            for column in range(width):
+                total, count = totals[column], counts[column]
+                if others_only and not np.isnan(values[row, column]):
+                    total -= values[row, column] * weights[row, column * stride]
+                    count -= weights[row, column * stride]
+                means[row, column] = total / count if count > 1e-9 * counts[column] else np.nan
+
+
+@kernel
+def _cross_products(inputs: np.ndarray, target: np.ndarray, weights: np.ndarray, sums: np.ndarray) -> None:
+    """Weighted sums of products among the inputs and the target, with the sum of weights in the last corner."""
+    width, length = inputs.shape[1], target.shape[1]
+    known = np.zeros((width + 1, length + 3))
+    for row in range(len(target)):
+        count = 0
+        for period in range(length):
+            if not np.isnan(target[row, period]):
+                root = np.sqrt(weights[period])
+                for place in range(width):
+                    known[place, count] = root * inputs[row, place, period]
+                known[width, count] = root * target[row, period]
+                sums[row, width + 1, width + 1] += weights[period]
+                count += 1
+        for one in range(width + 1):
+            known[one, count] = known[one, count + 1] = known[one, count + 2] = 0.0
+            for other in range(one + 1):
+                # Four running sums, so that the processor need not wait for each addition.
+                left, right, a, b, c, d = known[one], known[other], 0.0, 0.0, 0.0, 0.0
+                for at in range(0, count, 4):
+                    a, b = a + left[at] * right[at], b + left[at + 1] * right[at + 1]
+                    c, d = c + left[at + 2] * right[at + 2], d + left[at + 3] * right[at + 3]
+                sums[row, one, other] = sums[row, other, one] = a + b + c + d

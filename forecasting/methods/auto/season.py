@@ -11,7 +11,7 @@ import numpy as np
 
 from forecasting.methods.auto.cleaning import History
 from forecasting.methods.auto.groups import group_swings
-from forecasting.methods.auto.pooling import Regression, Siblings, or_zero, ratio
+from forecasting.methods.auto.pooling import Regression, Siblings, combined, or_zero, ratio
 from forecasting.methods.auto.windows import centred_mean
 from forecasting.methods.auto.years import by_calendar, other_years
 from forecasting.methods.contract import Block
@@ -39,7 +39,7 @@ class Season:
 
     @property
     def factors(self) -> np.ndarray:
-        return np.maximum(1 + (self.pieces * self.weights[..., None]).sum(axis=1), _LOWEST_FACTOR)
+        return np.maximum(1 + combined(self.pieces, self.weights), _LOWEST_FACTOR)
 
 
 def swings_of(repeatable: np.ndarray, periods_a_year: float) -> tuple[np.ndarray, np.ndarray]:
@@ -76,7 +76,7 @@ def season_of(block: Block, history: History, siblings: Siblings, like_swings: n
             carried[:, :length] = np.where(seen[:, :length], carried[:, :length], piece)
             pieces[:, 2 * place + offset] = or_zero(carried)
     recency = 0.7 ** (np.arange(length)[::-1] / per_year)
-    evidence = Regression(pieces[..., :length], np.where(seen[:, :length], swings, np.nan), recency)
+    evidence = Regression(pieces, np.where(seen[:, :length], swings, np.nan), recency)
     prior = block.learned.get("season_weights", USUAL_WEIGHTS)
     weights = evidence.shrunk(prior, WEIGHT_SPREAD, _OWN_WEIGHT_SPREAD, siblings).clip(0, 1.1)
     return Season(pieces, weights, evidence, seen, from_siblings)
@@ -88,7 +88,7 @@ def _shared(swings: np.ndarray, groups: np.ndarray, elsewhere: np.ndarray, sibli
     inputs = np.concatenate([groups, of_sku[:, None]], axis=1)
     usual = np.array([1.0, 1.0, 0.7, 0.7])
     loadings = Regression(inputs, swings).shrunk(usual, _LOADING_SPREAD / 100, _LOADING_SPREAD, siblings)
-    with_groups = (groups * loadings[:, :3, None]).sum(axis=1)
+    with_groups = combined(groups, loadings[:, :3])
     with_sku = of_sku * loadings[:, 3:]
     return [with_groups, np.where(np.isnan(elsewhere), np.nan, with_sku), swings - with_groups - with_sku]
 

@@ -27,17 +27,17 @@ class Matches:
     weights: np.ndarray
 
 
-def other_years(block: Block, values: np.ndarray, by_days: np.ndarray | float = 0.0) -> np.ndarray:
-    """The mean over other years of series x history `values`, for history and horizon. NaN if none is known.
+def other_years(block: Block, values: np.ndarray, by_days: np.ndarray | float = 0.0, since: int = 0) -> np.ndarray:
+    """The mean over other years of series x history `values`, from `since` to the horizon's end. NaN if none is known.
 
     `by_days` says how far, from 0 to 1, each series' events are placed by days rather than by whole weeks.
     """
-    means = np.empty((len(values), block.panel.length + block.horizon))
+    means = np.empty((len(values), block.panel.length + block.horizon - since))
     values, by_days = np.ascontiguousarray(values, dtype=np.float64), np.full(len(values), by_days)
     for timeline, rows in block.timelines:
         matches = _matches(timeline, block.panel.length)
-        at_event = timeline.event != NO_EVENT
-        _mean_of_matches(values, rows, matches.periods, matches.shares, matches.weights, at_event, by_days, means)
+        at_event, periods, shares = timeline.event[since:] != NO_EVENT, matches.periods[since:], matches.shares[since:]
+        _mean_of_matches(values, rows, periods, shares, matches.weights[since:], at_event, by_days, means)
     return means
 
 
@@ -85,7 +85,10 @@ def _matches(timeline: Timeline, length: int) -> Matches:
         second = np.where(displaced, after, second)
         shares = np.where(displaced, (by_date - before) / np.maximum(after - before, 1), shares).clip(0, 1)
     pairs = np.stack([first, second], axis=-1)
-    return Matches(np.where((pairs >= 0) & (pairs < length), pairs, -1), shares, _YEAR_DECAY ** np.abs(shifts))
+    pairs = np.where((pairs >= 0) & (pairs < length), pairs, -1)
+    # Years with a match come first, so that the search can stop at the first without.
+    order = (periods, np.argsort(pairs[..., 0] < 0, axis=1, kind="stable"))
+    return Matches(pairs[order], shares[order], _YEAR_DECAY ** np.abs(shifts)[order[1]])
 
 
 @kernel
@@ -102,13 +105,15 @@ def _mean_of_matches(
     for row in rows:
         for period in range(len(periods)):
             total, weight = 0.0, 0.0
-            for year in range(len(weights)):
+            for year in range(weights.shape[1]):
                 first, second = periods[period, year, 0], periods[period, year, 1]
-                if first < 0 or np.isnan(values[row, first]):
+                if first < 0:
+                    break
+                if np.isnan(values[row, first]):
                     continue
                 value = values[row, first]
                 if second >= 0 and not np.isnan(values[row, second]):
                     share = shares[period, year] * (by_days[row] if at_event[period] else 1.0)
                     value += share * (values[row, second] - value)
-                total, weight = total + weights[year] * value, weight + weights[year]
+                total, weight = total + weights[period, year] * value, weight + weights[period, year]
             means[row, period] = total / weight
