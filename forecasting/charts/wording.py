@@ -86,5 +86,7 @@ def shortened(text: str, width: int) -> str:
 
 
 def series_name(sku: str, warehouse: str, description: str = "") -> str:
-    """Unescaped. A file may have had no SKU column, or no warehouse column."""
+    """Unescaped. A file may have had no SKU column, or no warehouse column. A bare number says what it is."""
+    sku = f"SKU {sku}" if sku.isdecimal() and not description else sku
+    warehouse = f"Warehouse {warehouse}" if warehouse.isdecimal() else warehouse
     return " · ".join(part for part in (description, sku, warehouse) if part) or "All sales"

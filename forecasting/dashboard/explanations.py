@@ -60,7 +60,9 @@ def spike_outlook(story: Story, event: str, verdict: str) -> str:
         total = effect.sum()
         change = f"adds {units(total)} units to" if total >= 0 else f"takes {units(-total)} units off"
         peak = date_text(forecast["date"][effect.abs().idxmax()], period)
-        return f"{name} {change} the forecast over {counted(int((effect != 0).sum()), period)}, most at {peak}."
+        count = int((effect != 0).sum())
+        spread = f" over {counted(count, period)}, most" if count > 1 else ", all"
+        return f"{name} {change} the forecast{spread} in the {period} of {peak}."
     if event and (forecast["event_name"] == event).any():
         return f"{event} falls in the coming {period}s, but the forecast ({story.facts['method']}) has no step for it."
     end = date_text(forecast["date"].iloc[-1], period)

@@ -120,7 +120,8 @@ def _by_group(snapshot: Snapshot, column: str, heading: str, periods: int | None
         return
     with right:
         with st.container(horizontal=True, vertical_alignment="center"):
-            name = series_name(row["name"] or "(none)", "", row["description"])
+            name = f"{heading} {row['name'] or '(none)'}"
+            name = series_name(row["name"], "", row["description"]) if row["description"] else name
             st.markdown(f"**{plain(name)}**, {counted(row['series'], 'series')}", width="stretch")
             if column == "sku":
                 series_link(row["name"], "", "Open its series")

@@ -93,7 +93,7 @@ def event_effects(wanted: SpikeFilter) -> Listing:
                 avg(normal) AS normal
             {rows} GROUP BY event, series_id, sku, description, warehouse, size > 0
         ) GROUP BY event, sku, rise"""
-    return Listing(sql, "abs(size) DESC, event, sku, rise", values)
+    return Listing(sql, "round(abs(size), 4) DESC, event, sku, rise", values)
 
 
 def leading_effects(snapshot: Snapshot, wanted: SpikeFilter, events: tuple[str, ...], products: int) -> pd.DataFrame:

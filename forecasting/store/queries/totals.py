@@ -87,7 +87,7 @@ def group_totals(column: str, horizon: int, search: str = "") -> Listing:
             count(*) AS series, sum(forecast_total) AS forecast,
             sum(forecast_total) / nullif({horizon:d} * sum(recent_mean), 0) - 1 AS change
         FROM run.series {found} GROUP BY {name}"""
-    return Listing(sql, "forecast DESC, name", values)
+    return Listing(sql, "round(forecast, 4) DESC, name", values)
 
 
 def fallback_series() -> Listing:
