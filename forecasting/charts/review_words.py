@@ -4,8 +4,9 @@ import numpy as np
 import pandas as pd
 
 from forecasting.charts.wording import RULE_NAMES, counted, date_text, percent, units
-from forecasting.periods import Grid, Period
+from forecasting.periods import Period
 from forecasting.planning.review import SOON, Reason
+from forecasting.store.queries.series import Story
 
 
 def reason_names(period: Period) -> dict[str, str]:
@@ -45,14 +46,14 @@ def short_reasons(listed: pd.DataFrame, period: Period) -> pd.Series:
     return pd.Series(pd.array(texts, dtype="str").take(lines), listed.index)
 
 
-def full_reasons(series: pd.Series, grid: Grid, origin: int) -> list[str]:
-    """A sentence for each of one series' reasons, the largest first. `origin` is the first forecast period."""
+def full_reasons(series: pd.Series, story: Story) -> list[str]:
+    """A sentence for each of one series' reasons, the largest first."""
     found = sorted((reason for reason in Reason if series[reason]), key=lambda reason: -series[reason])
-    return [_sentence(reason, series, grid, origin) for reason in found]
+    return [_sentence(reason, series, story) for reason in found]
 
 
-def _sentence(reason: Reason, series: pd.Series, grid: Grid, origin: int) -> str:
-    period = grid.period
+def _sentence(reason: Reason, series: pd.Series, story: Story) -> str:
+    period = story.grid.period
     match reason:
         case Reason.CHANGE:
             now, before = series["now"], series["before"]
@@ -60,12 +61,14 @@ def _sentence(reason: Reason, series: pd.Series, grid: Grid, origin: int) -> str
             ahead = counted(int(series["compared"]), period)
             return f"The next {ahead}: {units(now)} units, where the last run said {units(before)}{share}."
         case Reason.SAFETY:
-            rule = RULE_NAMES.get(series["rule"], "").lower()
+            rule = RULE_NAMES.get(story.forecast["rule"].max(), "").lower()
             return f"The {rule} safety rule added {units(series[reason])} units."
         case Reason.SPIKE:
-            peak = date_text(grid.labels(origin + int(series["spike_step"]) - 1)[()], period)
-            name = series["spike_event"] or "A seasonal spike"
-            return f"{name} adds {units(series[reason])} units, most of all in the {period} of {peak}."
+            peak = date_text(story.forecast["date"].iloc[int(series["spike_step"]) - 1], period)
+            name = series["spike_event"] or "its yearly peak"
+            return (
+                f"Seasonal spikes add {units(series[reason])} units soon, above all {name} in the {period} of {peak}."
+            )
         case Reason.MISS:
             limits = f"{units(series['lower'])} to {units(series['upper'])}"
             return f"Last {period} sold {units(series['actual'])}, outside the forecast's range of {limits}."

@@ -6,7 +6,7 @@ from forecasting.charts.wording import counted
 from forecasting.dashboard.caching import cached
 from forecasting.dashboard.export_tabs import export_button
 from forecasting.dashboard.override_forms import total_form
-from forecasting.dashboard.saving import show_refusal, undo_button
+from forecasting.dashboard.saving import show_refusal, undo_button, with_remark
 from forecasting.dashboard.tables import SERIES_COLUMNS, Column, date_column, table
 from forecasting.dashboard.text import plain
 from forecasting.dashboard.uploads import upload_form
@@ -43,7 +43,7 @@ def log_tab(snapshot: Snapshot) -> None:
     if row is not None:
         with st.container(horizontal=True, vertical_alignment="center", border=True, wrap=False):
             remark = " · ".join(filter(None, (row["author"], row["reason"], row["status"])))
-            st.markdown(f"{plain(row['summary'])}  \n:gray[{plain(remark)}]", width="stretch")
+            with_remark(row["summary"], remark)
             if row["kind"] in UNDOABLE and not row["undone"]:
                 undo_button(snapshot, "log", int(row["decision_id"]))
     show_refusal("log")

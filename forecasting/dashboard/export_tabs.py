@@ -7,6 +7,7 @@ from typing import Any
 import streamlit as st
 
 from forecasting.dashboard.navigation import link_to
+from forecasting.dashboard.saving import with_remark
 from forecasting.store.exports import export_file
 from forecasting.store.snapshot import Snapshot
 
@@ -51,7 +52,7 @@ def export_list(snapshot: Snapshot) -> None:
 
 def _row(snapshot: Snapshot, kind: str, name: str, about: str) -> None:
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-        st.markdown(f"{name}  \n:small[:gray[{about}]]", width="stretch")
+        with_remark(name, about)
         for suffix, label in _FORMATS.items():
             export_button(snapshot, kind, suffix, label, type="tertiary")
 

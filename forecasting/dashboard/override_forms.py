@@ -9,10 +9,11 @@ from forecasting.charts.changes import change_figure, change_text
 from forecasting.charts.wording import counted, date_text, period_heading
 from forecasting.dashboard.caching import cached
 from forecasting.dashboard.identity import author, can_edit
-from forecasting.dashboard.saving import field, save_button, seen_before_editing, show_refusal, undo_button
+from forecasting.dashboard.saving import field, save_button, seen_before_editing, show_refusal, undo_button, with_remark
 from forecasting.dashboard.text import plain
 from forecasting.dashboard.widgets import chart, switch
 from forecasting.errors import InputError
+from forecasting.periods import Period
 from forecasting.planning.overrides import Change, edited_periods, shared_out
 from forecasting.store.overrides import Group, group_totals
 from forecasting.store.queries.decisions import series_decisions, series_weeks
@@ -160,16 +161,19 @@ def _reason_and_save(form: str, save: Callable[[str], str], effect: str, problem
         save_button(
             "Save override", form, lambda: f"Saved. {save(st.session_state[key])}.", type="primary", disabled=not effect
         )
-    st.markdown(f":red[{plain(problem)}]" if problem else f"From {plain(effect)}." if effect else f":gray[{prompt}]")
+    if problem or effect:
+        st.markdown(f":red[{plain(problem)}]" if problem else f"From {plain(effect)}.")
+    else:
+        st.caption(prompt)
     show_refusal(form)
 
 
 def _decisions(snapshot: Snapshot, sku: str, warehouse: str) -> None:
-    decisions = series_decisions(snapshot, sku, warehouse)
+    decisions = series_decisions(snapshot, sku, warehouse, first_open_period(snapshot))
     for decision in decisions.head(_MOST_DECISIONS).itertuples():
         with st.container(horizontal=True, vertical_alignment="center", border=True, wrap=False):
-            signed = f"{decision.author}, {date_text(decision.created)} {decision.created:%H:%M}: {decision.reason}"
-            st.markdown(f"{plain(decision.summary)}  \n:gray[{plain(signed)}]", width="stretch")
+            when = date_text(decision.created, Period.HOUR)
+            with_remark(decision.summary, f"{decision.reason} · {decision.author}, {when}")
             undo_button(snapshot, "undo", decision.decision_id, "Undo for all" if decision.shared else "Undo")
     if len(decisions) > _MOST_DECISIONS:
         st.caption("Earlier overrides are in the log on the Decisions page.")

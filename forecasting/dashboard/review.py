@@ -7,11 +7,12 @@ import pandas as pd
 import streamlit as st
 
 from forecasting.charts.forecasts import series_figure
-from forecasting.charts.review_words import full_reasons, reason_names, short_reasons
+from forecasting.charts.review_words import full_reasons, reason_names
 from forecasting.charts.wording import counted, percent, series_name
-from forecasting.dashboard.caching import cached, cached_sales
+from forecasting.dashboard.caching import cached
 from forecasting.dashboard.identity import author
 from forecasting.dashboard.navigation import link_to
+from forecasting.dashboard.review_cache import listed_for_review
 from forecasting.dashboard.saving import save_button, show_refusal, undo_button
 from forecasting.dashboard.selection import choose_series, open_series
 from forecasting.dashboard.tables import SERIES_COLUMNS, Column, table
@@ -19,8 +20,7 @@ from forecasting.dashboard.text import plain
 from forecasting.dashboard.widgets import category_filter, chart, filter_box, switch, warehouse_filter
 from forecasting.planning.classes import CLASS_WORDS
 from forecasting.planning.review import ReviewFilter, share_at_top
-from forecasting.store.queries.classes import last_year
-from forecasting.store.queries.review import review_list, review_marks, review_version, track_record
+from forecasting.store.queries.review import review_marks
 from forecasting.store.queries.series import Story, story_of
 from forecasting.store.snapshot import Snapshot
 from forecasting.workflows.deciding import mark_reviewed
@@ -43,21 +43,8 @@ class _Review:
 
 
 def _review(snapshot: Snapshot) -> _Review:
-    version = (str(snapshot.folder.path), cached(review_version, snapshot))
-    return _Review(_listed(version, snapshot), cached(review_marks, snapshot))
-
-
-@st.cache_resource(max_entries=2, show_spinner="Finding what needs a look…")
-def _listed(version: object, _snapshot: Snapshot) -> pd.DataFrame:
-    runs = tuple(run.file for run in _snapshot.manifest.runs)
-    listed = review_list(_snapshot, cached_sales(last_year, _snapshot), _record(runs, _snapshot))
-    why = short_reasons(listed, _snapshot.run.history.grid.period)
-    return listed.assign(why=why, classes=listed["abc"] + listed["xyz"])
-
-
-@st.cache_resource(max_entries=1, show_spinner=False)
-def _record(runs: tuple[str, ...], _snapshot: Snapshot) -> pd.DataFrame:
-    return track_record(_snapshot)
+    with st.spinner("Finding what needs a look…"):
+        return _Review(listed_for_review(snapshot), cached(review_marks, snapshot))
 
 
 def review_section(snapshot: Snapshot) -> None:
@@ -105,8 +92,8 @@ def _class_name(name: str) -> str:
 
 
 def _detail(snapshot: Snapshot, review: _Review, series: pd.Series) -> None:
-    story = story_of(snapshot, int(series["series_id"]))
-    left, right = st.columns(2, gap="medium")
+    story = cached(story_of, snapshot, int(series["series_id"]))
+    left, right = st.columns([5, 6], gap="medium")
     with left, st.container(gap="xsmall"):
         st.markdown(f"**{plain(series_name(series['sku'], series['warehouse'], series['description']))}**")
         with st.container(horizontal=True, vertical_alignment="center"):
@@ -116,14 +103,14 @@ def _detail(snapshot: Snapshot, review: _Review, series: pd.Series) -> None:
                 open_series(series["sku"], series["warehouse"])
             if len(review.marks) and series["series_id"] not in review.marks["series_id"].to_numpy():
                 undo_button(snapshot, "review", int(review.marks["decision_id"].iloc[-1]), "Undo last", type="tertiary")
-        st.markdown("\n".join(f"- {plain(sentence)}" for sentence in _sentences(snapshot, series, story)))
+        st.markdown("\n".join(f"- {plain(sentence)}" for sentence in _sentences(series, story)))
     with right:
-        figure = series_figure(story, _CHART_PERIODS, height=225)
-        chart(figure.update_layout(showlegend=False, margin={"t": 4}), "reviewed", "Its sales and forecast")
+        figure = series_figure(story, _CHART_PERIODS, height=235)
+        chart(figure, "reviewed", "Its sales and forecast")
 
 
-def _sentences(snapshot: Snapshot, series: pd.Series, story: Story) -> list[str]:
-    sentences = full_reasons(series, story.grid, snapshot.run.history.length)
+def _sentences(series: pd.Series, story: Story) -> list[str]:
+    sentences = full_reasons(series, story)
     if overridden := int((story.forecast["override"] != 0).sum()):
         sentences.append(f"Overridden in {counted(overridden, story.grid.period)}.")
     return sentences
@@ -159,7 +146,7 @@ def review_bar(snapshot: Snapshot, story: Story) -> None:
         following = np.flatnonzero(np.roll(waiting, -places[0]))
         then = review.listed.iloc[(following[0] + places[0]) % len(waiting)] if len(following) else None
         with st.container(horizontal=True, vertical_alignment="center"):
-            details = "\n".join(f"- {plain(sentence)}" for sentence in _sentences(snapshot, series, story))
+            details = "\n".join(f"- {plain(sentence)}" for sentence in _sentences(series, story))
             st.markdown(f":material/flag: **To review:** {plain(series['why'])}", help=details, width="stretch")
             link_to("Overview", f"{waiting.sum():,} more" if waiting.any() else "Back to the list")
             _mark_button(snapshot, review, series, then)

@@ -63,6 +63,13 @@ def seen_before_editing(snapshot: Snapshot, form: str, editing: bool) -> int:
     return int(st.session_state[f"{form}_seen"])
 
 
+def with_remark(text: str, remark: str) -> None:
+    """A line and a quieter one under it, taking up the rest of a row."""
+    with st.container(gap=None, width="stretch"):
+        st.markdown(plain(text))
+        st.caption(plain(remark))
+
+
 def undo_button(snapshot: Snapshot, form: str, decision_id: int, label: str = "Undo", **look: Any) -> None:
     def take_back() -> str:
         undo(snapshot.folder, decision_id, author())

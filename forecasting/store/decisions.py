@@ -14,6 +14,7 @@ from datetime import UTC, datetime
 from forecasting.errors import InputError
 from forecasting.store.connection import Connection, attach, connect, identifier, script
 from forecasting.store.folder import DECISIONS, Folder
+from forecasting.store.laid_overrides import keep_laid
 from forecasting.store.manifest import Manifest
 from forecasting.store.snapshot import Snapshot
 
@@ -86,6 +87,9 @@ def deciding(folder: Folder) -> Iterator[Draft]:
             if not manifest.decisions:
                 connection.execute(script("decisions_schema"))
             draft = Draft(connection, snapshot)
+            since = connection.execute("SELECT coalesce(max(decision_id), 0) FROM log").fetchall()[0][0]
             yield draft
+            if snapshot.manifest.run:
+                keep_laid(connection, folder.path, snapshot.run.file, since)
             connection.execute("COMMIT; CHECKPOINT draft")
         folder.update(lambda current: draft.published(current, name))

@@ -6,6 +6,7 @@ from datetime import datetime
 import pandas as pd
 
 from forecasting.store.decisions import Draft
+from forecasting.store.laid_overrides import among_skus
 from forecasting.store.queries.listing import conditions
 from forecasting.store.snapshot import Snapshot
 
@@ -59,7 +60,7 @@ def as_they_stand(snapshot: Snapshot, cells: pd.DataFrame) -> pd.DataFrame:
                    quantity AS overridden_to, author AS overridden_by
             FROM cells LEFT JOIN data.series USING (sku, warehouse)
             LEFT JOIN ({forecasts}) USING (sku, warehouse, date)
-            LEFT JOIN decisions.overrides USING (sku, warehouse, date) ORDER BY position""").df()
+            LEFT JOIN (FROM decisions.overrides WHERE {_their_skus(cells)}) USING (sku, warehouse, date) ORDER BY position""").df()
     return pd.concat([cells, found.set_axis(cells.index)], axis="columns")
 
 
@@ -79,10 +80,11 @@ def changed_since(draft: Draft, cells: pd.DataFrame) -> pd.DataFrame:
     if changed.empty:
         return changed
     draft.connection.register("changed", changed)
-    return draft.connection.sql("""
+    return draft.connection.sql(f"""
         SELECT changed.sku, changed.warehouse, date, log.author, log.created, quantity,
                if(overrides.decision_id = log.decision_id, overrides.reason, log.reason) AS reason
-        FROM changed LEFT JOIN overrides USING (sku, warehouse, date)
+        FROM changed LEFT JOIN (FROM overrides WHERE {_their_skus(changed)}) AS overrides
+            USING (sku, warehouse, date)
         JOIN log ON log.decision_id = changed.decision_id ORDER BY 1, 2, 3""").df()
 
 
@@ -97,6 +99,10 @@ def write_overrides(draft: Draft, decision_id: int, cells: pd.DataFrame) -> None
             "INSERT INTO override_reasons SELECT ?, sku, warehouse, date, reason FROM cells WHERE reason <> ''",
             [decision_id],
         )
+
+
+def _their_skus(cells: pd.DataFrame) -> str:
+    return among_skus(cells["sku"].unique().tolist())
 
 
 def lone_names(snapshot: Snapshot) -> dict[str, str]:

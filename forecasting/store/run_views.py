@@ -1,12 +1,9 @@
 """The `run` schema: the latest run's tables with planners' decisions laid over them."""
 
-from forecasting.store.connection import Connection, literal
+from forecasting.store.connection import Connection
+from forecasting.store.laid_overrides import any_row, create_overridden, revised
 
 REVISED_TABLES = ("series", "forecasts", "spikes", "evidence", "rules")
-
-_OVERRIDDEN = """
-    SELECT series_id, date, quantity AS decided
-    FROM decisions.overrides JOIN run_file.series USING (sku, warehouse)"""
 
 # By any of a spike's periods, since later sales can move its peak.
 _CAUSES = """
@@ -19,19 +16,12 @@ _CAUSES = """
 
 def create_run_views(connection: Connection, run_file: str) -> None:
     """With no decisions each view is its table, so that reading costs nothing extra."""
-    revised = _any(connection, f"decisions.revision WHERE run = {literal(run_file)}")
-    rows = {table: f"FROM run_file.{table}" for table in (*REVISED_TABLES, "plan")}
-    for table in REVISED_TABLES if revised else ():
-        rows[table] += f"""
-            WHERE series_id NOT IN (SELECT series_id FROM decisions.revised_series)
-            UNION ALL BY NAME FROM decisions.revised_{table}"""
+    rows = {table: revised(connection, "decisions", run_file, table) for table in REVISED_TABLES}
+    rows["plan"] = "FROM run_file.plan"
     connection.execute(f"CREATE VIEW before_overrides AS {rows['forecasts']}")
-    if _any(connection, "decisions.override_log"):
-        # Worked out once here, or every page would resolve the whole log again.
-        connection.execute(f"""
-            CREATE TABLE overridden AS
-            SELECT series_id, date, decided, decided - forecast AS change
-            FROM ({_OVERRIDDEN}) JOIN ({rows["forecasts"]}) USING (series_id, date) ORDER BY series_id""")
+    if any_row(connection, "decisions.override_log"):
+        create_overridden(connection, run_file)
+        connection.execute("CREATE TABLE changes AS SELECT series_id, sum(change) AS change FROM overridden GROUP BY 1")
         rows["forecasts"] = f"""
             SELECT stored.* REPLACE (
                 coalesce(decided, forecast) AS forecast,
@@ -42,10 +32,8 @@ def create_run_views(connection: Connection, run_file: str) -> None:
             FROM ({rows["forecasts"]}) AS stored LEFT JOIN memory.main.overridden USING (series_id, date)"""
         rows["series"] = f"""
             SELECT stored.* REPLACE (greatest(forecast_total + coalesce(change, 0), 0) AS forecast_total)
-            FROM ({rows["series"]}) AS stored
-            LEFT JOIN (SELECT series_id, sum(change) AS change FROM memory.main.overridden GROUP BY 1)
-            USING (series_id)"""
-    if _any(connection, "decisions.spike_log WHERE cause <> ''"):
+            FROM ({rows["series"]}) AS stored LEFT JOIN memory.main.changes USING (series_id)"""
+    if any_row(connection, "decisions.spike_log WHERE cause <> ''"):
         connection.execute(f"CREATE TABLE causes AS {_CAUSES.format(spikes=rows['spikes'])}")
         rows["spikes"] = f"""
             SELECT stored.* REPLACE (concat('Cause: ' || rtrim(nullif(cause, ''), '.') || '. ', reason) AS reason),
@@ -53,7 +41,7 @@ def create_run_views(connection: Connection, run_file: str) -> None:
             FROM ({rows["spikes"]}) AS stored LEFT JOIN memory.main.causes USING (series_id, date)"""
     else:
         rows["spikes"] = f"SELECT *, '' AS cause FROM ({rows['spikes']})"
-    if _any(connection, "decisions.items WHERE description IS NOT NULL OR category IS NOT NULL"):
+    if any_row(connection, "decisions.items WHERE description IS NOT NULL OR category IS NOT NULL"):
         rows["series"] = f"""
             SELECT stored.* REPLACE (
                 coalesce(item.description, stored.description) AS description,
@@ -65,7 +53,3 @@ def create_run_views(connection: Connection, run_file: str) -> None:
     connection.execute("CREATE SCHEMA run")
     for table, select in rows.items():
         connection.execute(f"CREATE VIEW run.{table} AS {select}")
-
-
-def _any(connection: Connection, rows: str) -> bool:
-    return bool(connection.execute(f"FROM {rows} LIMIT 1").fetchall())

@@ -10,7 +10,8 @@ _LAST_YEAR = """
     WITH launched AS (
         SELECT series_id, min(date) AS launch FROM run_history WHERE quantity > 0 AND date < $end GROUP BY 1
     ), sold AS (
-        SELECT series_id, sum(greatest(quantity, 0)) AS total, sum(greatest(quantity, 0) ^ 2) AS squares,
+        SELECT series_id, sum(greatest(quantity, 0)) AS total,
+               sum(greatest(quantity, 0) * greatest(quantity, 0)) AS squares,
                count_if(quantity IS NULL)::INT AS unknown, avg(price) FILTER (price > 0) AS price
         FROM run_history WHERE date >= $first AND date < $end GROUP BY 1
     )

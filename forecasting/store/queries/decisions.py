@@ -20,14 +20,15 @@ def decision_log(search: str = "", kind: str | None = None) -> Listing:
     return Listing(sql, "decision_id DESC", (_utc_offset(), kind, *words))
 
 
-def series_decisions(snapshot: Snapshot, sku: str, warehouse: str) -> pd.DataFrame:
-    """Overrides that touched a series and are not undone, newest first. `shared` ones cover other series too."""
+def series_decisions(snapshot: Snapshot, sku: str, warehouse: str, since: datetime) -> pd.DataFrame:
+    """A series' overrides of periods from `since`, newest first. `shared` ones cover other series too."""
     sql = f"""
         SELECT *, (sku, warehouse) <> (?, ?) AS shared FROM ({_LOG})
         WHERE NOT undone
-          AND decision_id IN (SELECT decision_id FROM decisions.override_log WHERE sku = ? AND warehouse = ?)
+          AND decision_id IN (
+              SELECT decision_id FROM decisions.override_log WHERE sku = ? AND warehouse = ? AND date >= ?)
         ORDER BY decision_id DESC"""
-    return snapshot.frame(sql, [sku, warehouse, _utc_offset(), sku, warehouse])
+    return snapshot.frame(sql, [sku, warehouse, _utc_offset(), sku, warehouse, since])
 
 
 def overrides_in_force(since: datetime, search: str = "") -> Listing:

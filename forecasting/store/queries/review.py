@@ -15,36 +15,34 @@ from forecasting.store.queries.classes import series_classes
 from forecasting.store.snapshot import Snapshot
 
 _AHEAD = f"""
-    SELECT series_id, description, category, kind, fallback, recent_mean, safety_total, ahead.* EXCLUDE (series_id)
+    SELECT series_id, description, category, kind, fallback, recent_mean, safety_total, now, doubt,
+           spike_units, spike_step, spike_event, spike_peak, spike_normal
     FROM run.series JOIN (
-        SELECT series_id,
-               sum(base + safety) FILTER (step <= {SOON}) AS soon,
-               sum(base + safety) FILTER (step <= $compared) AS now,
-               sum(upper - lower) FILTER (step <= {SOON}) / 2 AS doubt,
-               max(rule) AS rule,
-               sum(greatest(event + borrowed, 0)) AS spike_units,
-               max(event + borrowed) AS spike_peak,
-               arg_max(base - event - borrowed, event + borrowed) AS spike_normal,
-               arg_max(step, event + borrowed) AS spike_step,
-               arg_max(event_name, event + borrowed) AS spike_event
-        FROM before_overrides WHERE step <= {SPIKE_NOTICE} GROUP BY 1
-    ) AS ahead USING (series_id) ORDER BY series_id"""
+        SELECT series_id, sum(base + safety) FILTER (step <= $compared) AS now, sum(upper - lower) / 2 AS doubt
+        FROM before_overrides WHERE step <= {SOON} GROUP BY 1
+    ) USING (series_id) LEFT JOIN (
+        SELECT series_id, sum(lift) AS spike_units, max(lift) AS spike_peak, arg_max(base - lift, lift) AS spike_normal,
+               arg_max(step, lift) AS spike_step, arg_max(event_name, lift) AS spike_event
+        FROM (SELECT *, event + borrowed AS lift FROM before_overrides WHERE step <= {SPIKE_NOTICE})
+        WHERE lift > 0 GROUP BY 1
+    ) USING (series_id) ORDER BY series_id"""
 
 
 def review_list(snapshot: Snapshot, sold: pd.DataFrame, record: pd.DataFrame) -> pd.DataFrame:
     """The series that need a look, in order. `sold` is `last_year` and `record` is `track_record`."""
     ahead = snapshot.frame(_AHEAD, {"compared": int(record["compared"].max())})
+    ahead = ahead.astype({"now": float, "spike_step": float}).assign(spike_event=ahead["spike_event"].fillna(""))
     classes = series_classes(snapshot, sold)
     series = pd.concat([classes, ahead.drop(columns="series_id"), record], axis="columns")
     return ranked(series, ranking_prices(classes["price"].to_numpy()))
 
 
 def review_version(snapshot: Snapshot) -> tuple[object, ...]:
-    """Differs whenever the review list would: not after an override or a mark."""
+    """Differs after any decision that changes the review list, which an override or a mark does not."""
     decided = snapshot.frame("""
         SELECT (SELECT max(greatest(decision_id, undone_by)) FROM decisions.log WHERE kind = 'spike')::VARCHAR,
                (SELECT sum(hash(sku, warehouse, description, category, price)) FROM decisions.items)::VARCHAR""")
-    return (*(run.file for run in snapshot.manifest.runs), *decided.iloc[0].astype(str).fillna(""))
+    return tuple(decided.iloc[0].astype(str).fillna(""))
 
 
 def review_marks(snapshot: Snapshot) -> pd.DataFrame:
