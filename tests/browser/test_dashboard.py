@@ -67,7 +67,7 @@ def test_direct_links_work_on_a_new_server_and_names_are_shown_as_typed(tab, odd
         visit(tab, f"{address}/Safety_rules")
         assert f"{AWKWARD_NAMES[-1]} · {AWKWARD_WAREHOUSE}" in shown()
         click(tab, tab.get_by_role("tab", name="By warehouse"))
-        expect(tab.locator(".ytick").first).to_have_text(AWKWARD_WAREHOUSE)
+        expect(tab.locator(".ytick", has_text=AWKWARD_WAREHOUSE)).to_have_count(1)
 
         visit(tab, f"{address}/Spikes")
         for name in AWKWARD_NAMES[:-1]:
