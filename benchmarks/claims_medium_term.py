@@ -2,7 +2,8 @@
 
     python benchmarks/claims_medium_term.py walmart.parquet m5.parquet
 
-Each file holds weekly sales. Forecasts run 26 weeks ahead from three origins, a month or so apart.
+Each file holds weekly sales. Forecasts run 26 weeks ahead from three origins, six weeks apart.
+Common weights are trained once, on what was known at the first.
 """
 
 import argparse
@@ -31,13 +32,7 @@ from forecasting.store.snapshot import Snapshot
 
 HORIZON, ORIGINS_BACK = 26, (12, 6, 0)
 MOST = {"ordinary": 400, "slow": 100, "new": 100, "withdrawn": 100, "group totals": 50}
-FEWER = {
-    "ordinary": 20,
-    "slow": 0,
-    "new": 4,
-    "withdrawn": 4,
-    "group totals": 2,
-}  # where each series is fitted by itself
+FEWER = {"ordinary": 10, "slow": 0, "new": 2, "withdrawn": 2, "group totals": 1}  # for individual fits
 YARDSTICK = "holt-winters-sublinear"
 Entry = tuple[str, str, dict[str, float]]  # label, method, parameters
 COMMON: list[Entry] = [
@@ -90,9 +85,9 @@ def forecasts_of(
     _, name, parameters = entry
     method, fallbacks = method_named(name), 0
     answers = {kind: np.zeros((len(group), len(origins), HORIZON)) for kind, group in groups.items()}
+    portfolio = method.block(panel.before(origins[0]), Settings(method=name, horizon=HORIZON), parameters)
+    learned = learn(method, portfolio)
     for turn, origin in enumerate(origins):
-        portfolio = method.block(panel.before(origin), Settings(method=name, horizon=HORIZON), parameters)
-        learned = learn(method, portfolio)
         for kind, group in groups.items():
             outcome = guarded(method, replace(portfolio, panel=group.before(origin), learned=learned))
             answers[kind][:, turn] = outcome.base

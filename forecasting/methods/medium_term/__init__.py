@@ -5,7 +5,8 @@ Where the paper is silent. The first season gives the starting level and factors
 Gamma is 0.5. A series younger than a season has factors of 1. Unknown periods leave the states as they were.
 H.4 sees only the trend, so its outputs are read as changes to the level. Steps past the last anchor repeat it.
 
-Departures. The level stops at zero, and no period counts for more than a whole season's sales in its factor. The
+Departures. The level stops at zero. Equation 5 divides sales by the latest season's mean (equation 1), not by the
+smoothed level: with 52 weeks and the common parameters, level and factors otherwise swing wider every year. The
 networks are trained by truncated Newton steps, whose directions come from conjugate gradients, and common weights
 on at most 200 series. Months, days and hours have their own seasons and anchors; the paper has weeks only.
 """

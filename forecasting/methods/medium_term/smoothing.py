@@ -120,12 +120,17 @@ def _smooth_one(
             factors[t] = factors[t + season] = sales[t] / level if sales[t] > 0 else NO_SALES_FACTOR
     for t in range(start, length):
         factors[t + season] = factors[t]
+        if seasonal and not np.isnan(sales[t - season]):
+            total -= sales[t - season]
+            known -= 1
         if not np.isnan(sales[t]):
+            total += sales[t]
+            known += 1
             before = level
             level = max(alpha * sales[t] / factors[t] + (1 - alpha) * (level + trend), 0.0)
             trend = beta * (level - before) + (1 - beta) * trend
             if seasonal:
-                seen = min(sales[t] / level, float(season)) if sales[t] > 0 else NO_SALES_FACTOR
+                seen = sales[t] * known / max(total, sales[t]) if sales[t] > 0 else NO_SALES_FACTOR
                 factors[t + season] = gamma * seen + (1 - gamma) * factors[t]
         levels[t], trends[t] = level, trend
     return start

@@ -33,14 +33,14 @@ METHODS = (
         "ets",
         "Exponential smoothing, with its error, trend and season chosen for each series.",
         ets.fit,
-        0.06,
+        0.15,
         Parameter("trend", "Damped trend", -1, -1, 1, f"1 with, 0 without; {_CHOSEN}"),
     ),
     _method(
         "theta",
         "Simple smoothing plus half the long-run trend, with the season put back.",
         theta.fit,
-        0.015,
+        0.04,
         Parameter("theta", "Theta", 2.0, 1.0, 10.0, "1 carries none of the trend forward, 2 half, 10 nearly all."),
     ),
     _method(

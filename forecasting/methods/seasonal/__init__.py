@@ -42,7 +42,7 @@ METHODS = (
             by_series(partial(winters.forecast, multiplicative)),
             exhibits=partial(winters.exhibits, multiplicative),
             parameters=(*_SMOOTHING, _CYCLES),
-            seconds_per_series=2e-3,
+            seconds_per_series=6e-3,
         )
         for form, multiplicative, words in _FORMS
     ),
@@ -66,6 +66,6 @@ METHODS = (
             Parameter("rounds", "Rounds", 12, 1, 30, "Each searches narrower ranges around the best so far."),
             _CYCLES,
         ),
-        seconds_per_series=0.2,
+        seconds_per_series=0.7,
     ),
 )

@@ -15,10 +15,10 @@ def literal(sales, alpha, beta, steps, growth):
     """Equations 1 and 3 to 7 on months. Within the first year there is only its mean to go on."""
     level, trend = SALES[:12].mean(), 0.0
     factors = [sold / level if sold > 0 else 0.1 for sold in SALES[:12]]
-    for sold in sales[12:]:
+    for t, sold in enumerate(sales[12:], start=12):
         before, level = level, alpha * sold / factors[-12] + (1 - alpha) * (level + trend)
         trend = beta * (level - before) + (1 - beta) * trend
-        factors.append(0.5 * (sold / level if sold > 0 else 0.1) + 0.5 * factors[-12])
+        factors.append(0.5 * (sold / sales[t - 11 : t + 1].mean() if sold > 0 else 0.1) + 0.5 * factors[-12])
     coming = np.roll(factors[-12:], -min(len(sales), 12))
     return [max(level + trend * growth(m), 0) * coming[(m - 1) % 12] for m in range(1, steps + 1)]
 
@@ -83,3 +83,9 @@ def test_year_on_year_correlation_is_undefined_without_two_years_that_vary():
     flat, stopped, young = np.ones(104), varied * (np.arange(104) < 52), np.where(np.arange(104) < 40, np.nan, varied)
     assert np.isnan(year_on_year_correlation(np.array([flat, stopped, young]), Period.WEEK)).all()
     assert np.isnan(year_on_year_correlation(varied[None, :103], Period.WEEK)).all()
+
+
+def test_ten_years_of_noise_set_up_no_swing():
+    sales = np.random.default_rng(0).normal(100, 5, 520)
+    forecast = outcome_of("holt-winters-sublinear", panel_of(sales), horizon=52).base[0]
+    np.testing.assert_allclose(forecast, 100, atol=15)
