@@ -1,7 +1,7 @@
 """Everything a planner can choose that changes a forecast. Each run stores the settings it used."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, fields
 from datetime import date
 from typing import Any, Literal, Self
 
@@ -132,6 +132,9 @@ class Settings:
 
     def country_of(self, warehouse: str) -> str:
         return self.warehouse_countries.get(warehouse) or self.country
+
+    def differences(self, other: "Settings") -> list[str]:
+        return [each.name for each in fields(self) if getattr(self, each.name) != getattr(other, each.name)]
 
     def to_json(self) -> dict[str, Any]:
         plain = asdict(self)

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import fields
 from pathlib import Path
 from typing import Literal
 
@@ -10,6 +9,7 @@ import streamlit as st
 
 from forecasting.charts.wording import counted, date_text, time_text
 from forecasting.dashboard.caching import current_snapshot
+from forecasting.dashboard.identity import can_edit
 from forecasting.dashboard.navigation import PAGES, link_to, page_titled
 from forecasting.dashboard.running import run_with_progress
 from forecasting.dashboard.sign_in import admit
@@ -100,13 +100,15 @@ def _notices(snapshot: Snapshot, needs: str) -> bool:
         return True
     if manifest.run is None:
         st.info("Your sales are loaded, but there is no forecast yet.", icon=":material/info:")
-        if st.button("Run the forecast", type="primary", icon=":material/play_arrow:"):
+        if st.button("Run the forecast", type="primary", icon=":material/play_arrow:", disabled=not can_edit()):
             run_with_progress(snapshot.folder)
         return False
     if reason := out_of_date(manifest):
         with st.container(horizontal=True, vertical_alignment="center", key="out_of_date"):
             st.warning(reason, icon=":material/update:")
-            pressed = st.button("Run the forecast again", type="primary", icon=":material/play_arrow:")
+            pressed = st.button(
+                "Run the forecast again", type="primary", icon=":material/play_arrow:", disabled=not can_edit()
+            )
         if pressed:
             run_with_progress(snapshot.folder)
     return True
@@ -119,7 +121,7 @@ def out_of_date(manifest: Manifest) -> str:
         return ""
     if run.history.file != history.file:
         return "The sales have changed since this forecast was made."
-    differing = [each.name for each in fields(saved) if getattr(saved, each.name) != getattr(run.settings, each.name)]
+    differing = [name for name in saved.differences(run.settings) if name not in run.options]
     names = ", ".join(_SETTING_NAMES.get(name, name.replace("_", " ")) for name in differing)
     return f"This forecast was not made with the settings now saved. What differs: {names}." if names else ""
 

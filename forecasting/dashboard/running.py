@@ -5,6 +5,7 @@ from contextlib import contextmanager
 
 import streamlit as st
 
+from forecasting.dashboard.identity import can_edit
 from forecasting.dashboard.text import plain
 from forecasting.progress import Progress
 from forecasting.store.folder import Folder
@@ -26,6 +27,8 @@ def progress_bar(first_stage: str = "Starting") -> Iterator[Progress]:
 
 def run_with_progress(folder: Folder) -> None:
     """Forecast with the saved settings, then draw the page again from the new run."""
+    if not can_edit():
+        return
     with progress_bar("Starting the forecast") as progress:
         run_forecast(folder, progress=progress)
     st.rerun()

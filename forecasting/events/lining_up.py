@@ -48,13 +48,15 @@ def line_up(timeline: Timeline, history_length: int) -> LineUp:
     sources = np.repeat(periods[:, None], 2, axis=1)
 
     ordinary = np.concatenate([[-1], np.flatnonzero(timeline.event == NO_EVENT), [-1]])
-    vacated = np.flatnonzero(earlier & (wanted == NO_EVENT) & (timeline.event != NO_EVENT))
+    vacated = np.flatnonzero(earlier & (timeline.event != NO_EVENT))
     following = np.searchsorted(ordinary[1:-1], vacated) + 1
     sources[vacated] = np.column_stack([ordinary[following - 1], ordinary[following]])
 
+    # An event may be missing from a year: it came before the history began, or another took its week.
     filled = np.flatnonzero(earlier & (wanted != NO_EVENT))
     column = timeline.year[reference[filled]] - years_back[filled] - timeline.first_year
-    sources[filled] = np.where(column >= 0, timeline.counterparts[reference[filled], column, 0], -1)[:, None]
+    found = np.where(column >= 0, timeline.counterparts[reference[filled], column, 0], -1)
+    sources[filled[found >= 0]] = found[found >= 0, None]
 
     like = np.where(reference >= 0, reference, periods)
     moved_timeline = Timeline(

@@ -46,6 +46,7 @@ class RunEntry:
     seconds: float = 0.0
     fallbacks: dict[str, int] = field(default_factory=dict)  # series, by reason
     notes: list[str] = field(default_factory=list)
+    options: list[str] = field(default_factory=list)  # settings given for this run alone, by name
     replay: bool = False  # made afterwards, from the history up to an earlier week
     slim: bool = False  # its file holds only `series`, and the columns of `forecasts` that are scored
 

@@ -49,7 +49,8 @@ def run_forecast(
         notes = list(history.notes)
         if history.grid.period is not Period.WEEK:
             notes.append(f"Safety rules are about weeks, and do not apply to {history.grid.period.adjective} data.")
-        entry = RunEntry(file, now(), history, settings, time.perf_counter() - started, fallbacks, notes)
+        seconds, options = time.perf_counter() - started, settings.differences(manifest.settings)
+        entry = RunEntry(file, now(), history, settings, seconds, fallbacks, notes, options)
         folder.update(lambda current: replace(current, runs=(*current.runs, entry)))
         _catch_up(folder, last_decision)
         return entry

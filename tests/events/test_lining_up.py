@@ -34,10 +34,9 @@ def literally(demand, start):
             if previous < 0:
                 continue
             done.add(previous)
-            if events[current]:
-                name, offset, year = events[current]
-                if (name, offset, year - years) in events[: len(demand)]:
-                    lined_up[previous] = demand[events.index((name, offset, year - years))]
+            then = events[current] and (*events[current][:2], events[current][2] - years)
+            if then and then in events:
+                lined_up[previous] = demand[events.index(then)]
             elif events[previous]:
                 lined_up[previous] = mean_of_ordinary_neighbours(demand, events, previous)
     for week_53 in set(range(len(demand))) - done:
@@ -71,3 +70,13 @@ def test_easter_moves_to_this_years_week_and_the_original_is_untouched():
     lined_up = line_up(timeline_of(grid, length + HORIZON, Settings()), length).apply(values)
     assert np.flatnonzero(lined_up[0] != 100).tolist() == [easters[2] - 104, easters[2] - 52]
     assert np.flatnonzero(values[0] != 100).tolist() == easters[:2].tolist()
+
+
+def test_a_dip_after_easter_moves_away_even_when_it_hid_anzac_day():
+    grid = Grid(Period.WEEK, datetime(2025, 1, 6))
+    length = int(grid.index_of(np.datetime64("2026-03-02")))
+    values = np.full((1, length), 100.0)
+    values[0, grid.index_of(np.datetime64("2025-04-25"))] = 40
+    timeline = timeline_of(grid, length + HORIZON, Settings(country="AU"))
+    dips = np.flatnonzero(line_up(timeline, length).apply(values)[0] != 100)
+    assert list(grid.starts(dips + 52)) == [np.datetime64("2026-04-06")]
