@@ -1,5 +1,8 @@
 """The Adopt tab: use a method in later runs, and see or undo what has been adopted."""
 
+from collections.abc import Callable
+from functools import partial
+
 import streamlit as st
 
 from forecasting.charts.compare_words import duration, group_name
@@ -10,16 +13,19 @@ from forecasting.dashboard.compare_results import Result
 from forecasting.dashboard.frame import out_of_date
 from forecasting.dashboard.identity import can_edit
 from forecasting.dashboard.running import run_with_progress
+from forecasting.dashboard.saving import save_button, show_refusal
 from forecasting.dashboard.text import plain
 from forecasting.methods.registry import method_named
 from forecasting.settings import DEFAULT_METHOD
 from forecasting.store.snapshot import Snapshot
 from forecasting.workflows.comparing_adoptions import adopt, method_in_use, withdraw
 
+_FORM = "compare_adopt"
 _ADOPTIONS_LISTED = 100
 
 
 def adopt_tab(snapshot: Snapshot, choice: Choice, result: Result) -> None:
+    show_refusal(_FORM)
     left, right = st.columns(2, gap="large")
     with left:
         _offer(snapshot, choice, result)
@@ -41,9 +47,9 @@ def _offer(snapshot: Snapshot, choice: Choice, result: Result) -> None:
         wait = f" It needs {duration(seconds)} a run." * (seconds > 30)
         change = f"{_with_settings(name, parameters)} instead of {_with_settings(*in_use)}"
         st.markdown(plain(f"Later runs will forecast {counted(matching, 'series')}{beyond}, with {change}.{wait}"))
-        if st.button(f"Adopt {plain(name)}", type="primary", disabled=not can_edit()):
-            adopt(snapshot.folder, name, scope, parameters)
-            st.rerun()
+        save_button(
+            f"Adopt {plain(name)}", _FORM, partial(adopt, snapshot.folder, name, scope, parameters), type="primary"
+        )
     if not scope.filters and matching > 1:
         st.caption("To adopt a method for one SKU, warehouse or category, choose those series at the top of the page.")
     if out_of_date(snapshot.manifest) and can_edit():
@@ -57,21 +63,20 @@ def _adopted(snapshot: Snapshot) -> None:
     st.markdown("**Methods in use**")
     for place, adoption in enumerate(settings.adoptions[::-1][:_ADOPTIONS_LISTED]):
         group = group_name(Scope(None, adoption.sku, adoption.warehouse, adoption.category))
-        if _line(group, _with_settings(adoption.method, dict(adoption.parameters)), "Remove", f"withdraw_{place}"):
-            withdraw(snapshot.folder, adoption)
-            st.rerun()
+        method = _with_settings(adoption.method, dict(adoption.parameters))
+        _line(place, group, method, "Remove", partial(withdraw, snapshot.folder, adoption))
     undo = f"Back to {DEFAULT_METHOD}" if settings.method != DEFAULT_METHOD else ""
-    if _line("all other series" if settings.adoptions else "all series", settings.method, undo, "withdraw_all"):
-        adopt(snapshot.folder, DEFAULT_METHOD, Scope())
-        st.rerun()
+    rest = "all other series" if settings.adoptions else "all series"
+    _line(-1, rest, settings.method, undo, partial(adopt, snapshot.folder, DEFAULT_METHOD, Scope()))
     if len(settings.adoptions) > 1:
         st.caption("Where groups overlap, the one listed higher wins.")
 
 
-def _line(group: str, method: str, action: str, key: str) -> bool:
+def _line(place: int, group: str, method: str, label: str, action: Callable[[], None]) -> None:
     with st.container(horizontal=True, vertical_alignment="center", border=True):
         st.markdown(f"**{plain(method)}** for {plain(group)}", width="stretch")
-        return bool(action) and st.button(action, key, disabled=not can_edit())
+        if label:
+            save_button(label, _FORM, action, f"{_FORM}_{place}")
 
 
 def _with_settings(method: str, parameters: dict[str, float]) -> str:

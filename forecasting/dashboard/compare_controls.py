@@ -96,6 +96,12 @@ def _key(name: str) -> str:
     return f"compare_{st.session_state[_TURN]}_{name}"
 
 
+def _clearable(name: str, given: object) -> str:
+    """The key of a widget that starts at `given`. One that had it as its default could not be emptied."""
+    st.session_state.setdefault(_key(name), given)
+    return _key(name)
+
+
 def _starting_point(snapshot: Snapshot) -> Preset:
     link = tuple(st.query_params.get(name) for name in ("case", "sku", "warehouse"))
     if any(link) and link != st.session_state.get(_LINK):
@@ -157,11 +163,11 @@ def _scope(snapshot: Snapshot, given: Scope) -> Scope:
         sample = st.number_input(
             "At most this many series",
             1,
-            value=given.sample,
+            value=None,
             step=100,
-            key=_key("sample"),
+            key=_clearable("sample", given.sample),
             placeholder="All",
-            help="Drawn at random from those that match. A few hundred usually settle the order.",
+            help="Drawn at random from those that match. A few hundred usually settle the order. Empty means all.",
             persist_state="session",
         )
         if series := chosen_series():
@@ -187,9 +193,9 @@ def _filter(label: str, anything: str, names: dict[str, str], given: str | None,
     return st.selectbox(
         label,
         options,
-        None if given is None else options.index(given),
+        None,
         lambda value: names.get(value, value),
-        key=_key(label.lower()),
+        key=_clearable(label.lower(), given),
         placeholder=anything,
         accept_new_options=len(names) >= MOST_OPTIONS,
         persist_state="session",

@@ -1,6 +1,7 @@
 """Getting the comparison that the controls ask for: from memory, from a saved file, at once, or after a button."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -17,6 +18,7 @@ from forecasting.dashboard.compare_controls import AT_ONCE_SECONDS, Choice, pres
 from forecasting.dashboard.frame import show_error
 from forecasting.dashboard.identity import can_edit
 from forecasting.dashboard.running import progress_bar
+from forecasting.dashboard.saving import save_button, show_refusal
 from forecasting.dashboard.text import plain
 from forecasting.errors import WorkspaceError
 from forecasting.methods.registry import all_methods
@@ -24,7 +26,7 @@ from forecasting.store.comparisons import Saved, delete_comparison, load_compari
 from forecasting.store.snapshot import Snapshot
 from forecasting.workflows import comparing
 
-_START = "compare_start"
+_START, _FORM = "compare_start", "compare_saved"
 _MOST_SERIES_KEPT = 2000
 _MOST_BACKTESTS_KEPT = 60
 
@@ -151,24 +153,23 @@ def _save(snapshot: Snapshot, result: Result) -> Result:
         return result
 
 
-def _delete(snapshot: Snapshot, saved: Saved) -> None:
-    try:
-        delete_comparison(snapshot.folder, saved.name)
-    except WorkspaceError as error:
-        show_error(error)
-
-
 def _saved_menu(snapshot: Snapshot, listed: list[Saved], result: Result | None) -> None:
+    def save() -> str:
+        if result:
+            comparing.save(snapshot, result.comparison)
+        return "Saved."
+
+    show_refusal(_FORM)
     if result and result.saved and result.saved not in listed:
         listed = [result.saved, *listed]
-    if result and not result.saved and can_edit():
-        st.button("Save this comparison", icon=":material/save:", on_click=_save, args=(snapshot, result))
+    if result and not result.saved:
+        save_button("Save this comparison", _FORM, save, icon=":material/save:")
     if not listed:
         st.caption("Nothing is saved yet. A comparison started from a button or from `spikecast compare` is kept here.")
     for saved in listed:
-        with st.container(horizontal=True, vertical_alignment="center", horizontal_alignment="distribute"):
+        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
             label, opening = plain(saved_label(saved)), (saved.request, saved)
-            st.button(label, f"open_{saved.name}", on_click=preset, args=opening, type="tertiary")
-            if can_edit():
-                deleting = (snapshot, saved)
-                st.button("Delete", f"delete_{saved.name}", on_click=_delete, args=deleting, icon=":material/delete:")
+            st.button(label, f"open_{saved.name}", on_click=preset, args=opening, type="tertiary", width="stretch")
+            save_button(
+                "Delete", _FORM, partial(delete_comparison, snapshot.folder, saved.name), f"delete_{saved.name}"
+            )
