@@ -75,7 +75,7 @@ def forecasts_over_sales(
     period, origins = comparison.grid.period, comparison.origins
     sales, forecasts = scores.paths(comparison, row)
     tested = origins[-1] + comparison.horizon - origins[0]
-    sales = sales[max(origins[0] - max(tested // 3, min(period.season // 2, tested)), 0) :].dropna()
+    sales = sales[max(origins[0] - max(tested // 6, 6), 0) :].dropna()
     starts = forecasts["origin"].unique()
     latest = forecasts.drop_duplicates("date", keep="last")
     figure, hover = new_figure(per_period(period), height=height), hover_units(sales["sold"].to_numpy())

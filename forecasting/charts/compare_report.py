@@ -130,7 +130,7 @@ def _introduction(comparison: Comparison) -> list[str]:
 
 
 def _notes(comparison: Comparison, board: pd.DataFrame) -> list[str]:
-    return [*words.lessons(comparison, board), *words.remarks(comparison), words.chance_note(comparison, board)]
+    return [*words.lessons(comparison, board), *words.remarks(comparison, board), words.chance_note(comparison, board)]
 
 
 def _measures() -> list[tuple[str, str]]:

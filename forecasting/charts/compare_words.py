@@ -54,7 +54,7 @@ MEASURES = {
     "mae": Measure("MAE", "units", "The average miss in a period, in units."),
     "rmse": Measure("RMSE", "units", "Like MAE, but big misses count for more."),
     "mape": Measure(
-        "MAPE", "percent", "The average miss as a share of that period's sales, over periods that sold something."
+        "MAPE", "percent", "The average miss as a share of that period's sales. Undefined where tiny sales swamp it."
     ),
     "smape": Measure("sMAPE", "percent", "Like MAPE, against the mean of sales and forecast, so never above 200%."),
     "mase": Measure(
@@ -176,9 +176,9 @@ def chance_note(comparison: Comparison, board: pd.DataFrame) -> str:
     )
 
 
-def remarks(comparison: Comparison) -> list[str]:
+def remarks(comparison: Comparison, board: pd.DataFrame) -> list[str]:
     """What a careful reader should know before trusting the order."""
-    return [*_coverage(comparison), *_fallbacks(comparison), *_adjustments(comparison)]
+    return [*_coverage(comparison, board), *_fallbacks(comparison), *_adjustments(comparison)]
 
 
 def lessons(comparison: Comparison, board: pd.DataFrame) -> list[str]:
@@ -215,13 +215,15 @@ def _missed_christmas(comparison: Comparison) -> list[str]:
     return ["The weeks tested hold no Christmas. More origins reach further back."]
 
 
-def _coverage(comparison: Comparison) -> list[str]:
+def _coverage(comparison: Comparison, board: pd.DataFrame) -> list[str]:
     actual, request, period = comparison.actual, comparison.request, comparison.grid.period
     cells, zeros = int((~np.isnan(actual)).sum()), int((actual == 0).sum())
     lines = [f"Every method is scored on the same {counted(cells, period)} of sales, before safety rules."]
     if skipped := len(comparison.keys) - comparison.series_scored:
         lines.append(f"{counted(skipped, 'series')} skipped: no sale before the last origin, or nothing known after.")
-    if zeros:
+    if board["mape"].isna().all():
+        lines.append("MAPE is undefined here: it would divide by sales at or near zero.")
+    elif zeros:
         lines.append(f"MAPE leaves out the {counted(zeros, period)} in which nothing sold.")
     if len(comparison.origins) < (request.origins or 0):
         lines.append(f"The history has room for {counted(len(comparison.origins), 'origin')}, not {request.origins}.")

@@ -100,7 +100,7 @@ def _present(comparison: "Comparison", in_use: str | None, out: list[Path]) -> N
     rows = [_IN_TERMINAL, *cells.to_numpy().tolist()]
     first, *widths = (max(map(len, column)) for column in zip(*rows, strict=True))
     table = ["  ".join([name.ljust(first), *map(str.rjust, figures, widths)]) for name, *figures in rows]
-    notes = [*words.lessons(comparison, board), *words.remarks(comparison)]
+    notes = [*words.lessons(comparison, board), *words.remarks(comparison, board)]
     show([words.set_up(comparison), "", *table, "", found.headline, found.detail, "", *notes])
     contents = {
         ".xlsx": lambda: workbook(comparison, board, in_use),

@@ -10,6 +10,7 @@ from forecasting.kinds import KINDS
 
 TIE = "tie"
 ADDED_UP = "added up"
+_SWAMPED = 10  # a MAPE this many times WAPE, and over 500%, measures only the division by sales near zero
 _SAME = 1e-6  # relative: closer errors differ only by rounding
 
 
@@ -45,6 +46,8 @@ def leaderboard(comparison: Comparison) -> pd.DataFrame:
         for place, (name, forecast) in enumerate(zip(comparison.methods, comparison.forecasts, strict=True))
     ]
     board = pd.DataFrame([{column: np.asarray(value).item() for column, value in row.items()} for row in rows])
+    if (board["mape"] > _SWAMPED * board["wape"].clip(lower=0.5)).any():
+        board["mape"] = np.nan
     # A method that only ever fell back must not rank above the method it fell back to.
     board = board.sort_values(["mae", "fallbacks"], kind="stable", ignore_index=True)
     return board.assign(p_value=_p_values(comparison, list(board["method"])))

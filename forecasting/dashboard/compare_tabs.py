@@ -109,7 +109,7 @@ def _leaderboard(snapshot: Snapshot, choice: Choice, result: Result) -> None:
         summary="A dash is undefined. Point at a heading for its meaning.",
         height_rows=12,
     )
-    notes = [*words.remarks(comparison), words.chance_note(comparison, board)]
+    notes = [*words.remarks(comparison, board), words.chance_note(comparison, board)]
     st.markdown("\n".join(f"- {plain(note)}" for note in notes))
     with st.expander("What the measures mean"):
         st.markdown("\n".join(f"- **{each.heading}**: {plain(each.meaning)}" for each in MEASURES.values()))
@@ -160,9 +160,6 @@ def _forecasts(snapshot: Snapshot, result: Result) -> None:
 
 def _where(result: Result) -> None:
     comparison, board = result.comparison, result.board
-    panels = [("Error by step ahead", partial(charts.error_by_step, comparison, board))]
-    if len(comparison.origins) > 1:
-        panels.append(("Error by origin", partial(charts.error_by_origin, comparison, board)))
     if comparison.series_scored > 1:
         left, right = st.columns([9, 4])
         with left:
@@ -171,10 +168,15 @@ def _where(result: Result) -> None:
         with right:
             st.markdown("**Series on which each was best**")
             chart(charts.wins(comparison, board), "compare_wins", "Series won by each method")
-    for column, (title, figure) in zip(st.columns(len(panels), gap="medium"), panels, strict=True):
-        with column:
-            st.markdown(f"**{title}**")
-            chart(figure(), f"compare_{title}", title)
+    left, right = st.columns([3, 2]) if len(comparison.origins) > 1 else (st.container(), None)
+    with left:
+        st.markdown("**Error by step ahead**")
+        chart(charts.error_by_step(comparison, board), "compare_steps", "Error by step ahead")
+    if right is not None:
+        with right:
+            st.markdown("**Error by origin**")
+            by_origin = charts.error_by_origin(comparison, board).update_layout(showlegend=False)
+            chart(by_origin, "compare_origins", "Error by origin")
 
 
 def _beside_paper(snapshot: Snapshot) -> None:

@@ -48,7 +48,7 @@ def test_every_table_tells_the_same_story_as_the_list_of_forecasts():
     assert scores.by_kind(comparison)["naive"].iloc[-1] == pytest.approx(added_up)
     assert comparison.keys["kind"][:2].tolist() == ["new", "withdrawn"]
     assert board.loc["seasonal-naive", ["series", "skipped", "fallbacks"]].tolist() == [9, 1, 1]
-    assert "1 series skipped" in " ".join(remarks(comparison))
+    assert "1 series skipped" in " ".join(remarks(comparison, board))
 
 
 def test_fit_is_measured_on_periods_that_every_method_fitted():
@@ -97,6 +97,11 @@ def test_where_nothing_sold_shares_are_undefined_and_nothing_is_recommended():
     comparison = contest_of([9] * 10 + [0] * 20, horizon=2)
     assert scores.leaderboard(comparison)[["wape", "bias", "mape", "smape", "armqe"]].isna().all(axis=None)
     assert found(comparison).headline.startswith("Nothing sold")
+
+
+def test_a_mape_swamped_by_one_tiny_sale_is_undefined_not_huge():
+    board = scores.leaderboard(contest_of([100] * 20 + [0.01, 100], horizon=2))
+    assert board["mape"].isna().all() and board["wape"].notna().all()
 
 
 def test_a_late_launch_sets_the_origins():
