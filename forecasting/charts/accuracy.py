@@ -47,7 +47,10 @@ def _along(figure: go.Figure, x: pd.Series) -> go.Figure:
     figure.layout.update(hovermode="x unified", yaxis=_SHARE)
     if x.dtype.kind != "M":
         return figure.update_xaxes(tick0=1, dtick=max(len(x) // 13, 1), range=[x.min() - 0.5, x.max() + 0.5])
-    return figure.update_xaxes(type="date", **({"tickvals": x.to_numpy()} if len(x) < 4 else {}))
+    # Ticks on the periods themselves: Plotly's own would fall on Sundays, whenever the user's weeks start.
+    ticks = x.iloc[:: len(x) // 6 + 1].to_numpy()
+    form = "%-d %b %Y" if (x == x.dt.normalize()).all() else "%-d %b, %H:%M"
+    return figure.update_xaxes(type="date", tickvals=ticks, tickformat=form, hoverformat=form)
 
 
 def steps_figure(steps: pd.DataFrame, height: int = 250) -> go.Figure:
@@ -67,11 +70,12 @@ def steps_figure(steps: pd.DataFrame, height: int = 250) -> go.Figure:
 def groups_figure(rows: pd.DataFrame, names: pd.Series, height: int = 340) -> go.Figure:
     figure = _bars("Error (WAPE)", height, len(rows))
     place = list(range(len(rows)))
-    bar = {"marker_color": palette.FORECAST, "hovertemplate": "%{x:.1%}", "orientation": "h"}
-    figure.add_bar(y=place, x=rows["final_wape"].to_numpy(), name="Forecast", **bar)
-    tick = {"symbol": "line-ns-open", "size": 14, "color": palette.SALES, "line": {"width": 2.5}}
-    naive = rows["naive_wape"].to_numpy()
-    figure.add_scatter(y=place, x=naive, name="Naive", mode="markers", marker=tick, hovertemplate="%{x:.1%}")
+    for step, name, colour in (
+        ("final", "Forecast", palette.FORECAST),
+        ("naive", "Naive", palette.faded(palette.SALES, 0.5)),
+    ):
+        wape = rows[f"{step}_wape"].to_numpy()
+        figure.add_bar(y=place, x=wape, name=name, marker_color=colour, hovertemplate="%{x:.1%}", orientation="h")
     labels = [plotly_text(shortened(name, 28)) for name in names]
     return figure.update_xaxes(**_SHARE).update_yaxes(type="linear", tickvals=place, ticktext=labels, zeroline=False)
 

@@ -45,7 +45,7 @@ def _offer_replay(snapshot: Snapshot, first: bool = False) -> None:
     )
     if first:
         st.write(f"You need not wait. {meaning}")
-    label = f"Replay {counted(len(origins), period)}"
+    label = f"Replay {counted(len(origins), period if first else f'more {period}')}"
     if st.button(label, type="primary" if first else "tertiary", icon=":material/history:", help=meaning):
         with progress_bar("Starting the replay") as progress:
             replay(snapshot.folder, progress=progress)
