@@ -9,7 +9,7 @@ import streamlit as st
 
 from forecasting.charts.wording import counted, date_text, time_text
 from forecasting.dashboard.caching import current_snapshot
-from forecasting.dashboard.identity import can_edit
+from forecasting.dashboard.identity import can_edit, name_field
 from forecasting.dashboard.navigation import PAGES, link_to, page_titled
 from forecasting.dashboard.running import run_with_progress
 from forecasting.dashboard.sign_in import admit
@@ -17,16 +17,9 @@ from forecasting.dashboard.text import plain, plain_lines
 from forecasting.errors import SpikecastError
 from forecasting.store.manifest import Manifest
 from forecasting.store.snapshot import Snapshot
+from forecasting.workflows.configuring import differences
 
 _HERE = Path(__file__).parent
-_SETTING_NAMES = {
-    "warehouse_countries": "regions",
-    "windows": "event windows",
-    "own_events": "events",
-    "band": "spike band",
-    "rules": "safety rules",
-    "adoptions": "adopted methods",
-}
 
 
 @contextmanager
@@ -47,6 +40,7 @@ def page(title: str, needs: Literal["run", "sales", "nothing"] = "run") -> Itera
         snapshot = current_snapshot()
         _heading(title, snapshot.manifest.simulated)
         with st.sidebar:
+            name_field()
             _status(snapshot.manifest)
         # One container, full or empty, so that a notice coming or going does not redraw the page under it.
         with st.container():
@@ -121,8 +115,7 @@ def out_of_date(manifest: Manifest) -> str:
         return ""
     if run.history.file != history.file:
         return "The sales have changed since this forecast was made."
-    differing = [name for name in saved.differences(run.settings) if name not in run.options]
-    names = ", ".join(_SETTING_NAMES.get(name, name.replace("_", " ")) for name in differing)
+    names = ", ".join(words for name, words in differences(saved, run.settings).items() if name not in run.options)
     return f"This forecast was not made with the settings now saved. What differs: {names}." if names else ""
 
 

@@ -12,6 +12,7 @@ from typing import Any
 from urllib.parse import urlsplit
 
 from forecasting import bundled
+from forecasting.dashboard.review_cache import keep_ready
 from forecasting.dashboard.team import SIGN_IN_VARIABLE, read_team
 from forecasting.errors import InputError
 from forecasting.store.folder import Folder
@@ -49,6 +50,7 @@ def launch(
     print(f"Spikecast is at {address}  (Ctrl+C stops it)", flush=True)
     if open_browser and host == LOOPBACK and _has_screen():
         threading.Thread(target=_open_when_ready, args=(address, port), daemon=True).start()
+    threading.Thread(target=keep_ready, args=(folder,), daemon=True).start()
     _serve(settings)
 
 

@@ -69,7 +69,7 @@ def windows_form(snapshot: Snapshot, saved: Settings) -> dict[str, Any]:
 def own_events_form(snapshot: Snapshot, saved: Settings) -> dict[str, Any]:
     st.caption(
         "Such as a town festival. Give one row for each year's date: the past ones, so that its effect can be "
-        "measured, and the coming one, so that it can be forecast."
+        "measured, and the coming one, so that it can be forecast. Click the last row to add one."
     )
     given = event_rows(saved.own_events)
     warehouses = list(dict.fromkeys([*warehouses_of(snapshot), *given["warehouse"].dropna()]))
@@ -79,10 +79,10 @@ def own_events_form(snapshot: Snapshot, saved: Settings) -> dict[str, Any]:
         hide_index=True,
         num_rows="dynamic",
         column_config={
-            "event": st.column_config.TextColumn("Event", max_chars=60),
-            "date": st.column_config.DateColumn("Date", format="D MMM YYYY"),
+            "event": st.column_config.TextColumn("Event", max_chars=60, width=130),
+            "date": st.column_config.DateColumn("Date", format="D MMM YYYY", width=100),
             **_weeks(False),
-            "warehouse": st.column_config.SelectboxColumn("Only in warehouse", options=warehouses),
+            "warehouse": st.column_config.SelectboxColumn("Only in", options=warehouses),
         },
         placeholder="",
         row_height=30,

@@ -9,6 +9,7 @@ from forecasting.dashboard.caching import cached
 from forecasting.dashboard.explanations import no_spikes_on, spike_outlook
 from forecasting.dashboard.navigation import link_to
 from forecasting.dashboard.selection import series_link
+from forecasting.dashboard.spike_decisions import decision_form, effect_text, preview_chart
 from forecasting.dashboard.tables import SERIES_COLUMNS, Column, date_column, table
 from forecasting.dashboard.text import plain
 from forecasting.dashboard.widgets import chart, filter_box, search_box, warehouse_filter
@@ -88,16 +89,20 @@ def spike_detail(snapshot: Snapshot, spike: pd.Series) -> None:
             st.badge(VERDICT_NAMES[verdict], color="green" if verdict == "seasonal" else "orange")
             st.space("stretch")
             series_link(spike["sku"], spike["warehouse"])
-        for column, sentence in zip(
-            st.columns(2), (spike["reason"], spike_outlook(story, event, verdict)), strict=True
-        ):
+        sentences = st.columns(2)
+        preview = decision_form(snapshot, spike["sku"], spike["warehouse"], spike["start"])
+        outlook = effect_text(snapshot, preview) if preview else spike_outlook(story, event, verdict)
+        for column, sentence in zip(sentences, (spike["reason"], outlook), strict=True):
             column.markdown(plain(sentence))
         left, right = st.columns(2)
         with left:
             chart(evidence_figure(story, evidence, verdict), "evidence", "Sales against normal, year by year")
         with right:
             figure = effect_figure(story, event if verdict == "seasonal" else None)
-            chart(figure, "effect", "The coming forecast, with and without the event")
+            if preview:
+                preview_chart(snapshot, preview, figure.layout.height)
+            else:
+                chart(figure, "effect", "The coming forecast, with and without the event")
     columns = {
         "year": Column("Year"),
         "date": date_column(story.grid),

@@ -74,5 +74,6 @@ def _touched(draft: Connection, run_file: str, since: int) -> list[str]:
 def _resolved(connection: Connection, decisions: str, run_file: str, wanted: str) -> str:
     return f"""
         SELECT series_id, date, quantity AS decided, quantity - forecast AS change
-        FROM (FROM {decisions}.overrides WHERE {wanted}) JOIN (FROM run_file.series WHERE {wanted}) USING (sku, warehouse)
+        FROM (FROM {decisions}.overrides WHERE {wanted})
+        JOIN (FROM run_file.series WHERE {wanted}) USING (sku, warehouse)
         JOIN ({revised(connection, decisions, run_file, "forecasts")}) USING (series_id, date) ORDER BY series_id"""

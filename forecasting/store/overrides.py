@@ -60,7 +60,8 @@ def as_they_stand(snapshot: Snapshot, cells: pd.DataFrame) -> pd.DataFrame:
                    quantity AS overridden_to, author AS overridden_by
             FROM cells LEFT JOIN data.series USING (sku, warehouse)
             LEFT JOIN ({forecasts}) USING (sku, warehouse, date)
-            LEFT JOIN (FROM decisions.overrides WHERE {_their_skus(cells)}) USING (sku, warehouse, date) ORDER BY position""").df()
+            LEFT JOIN (FROM decisions.overrides WHERE {_their_skus(cells)}) USING (sku, warehouse, date)
+            ORDER BY position""").df()
     return pd.concat([cells, found.set_axis(cells.index)], axis="columns")
 
 

@@ -1,7 +1,7 @@
 """Saving settings."""
 
 from collections.abc import Callable
-from dataclasses import fields, replace
+from dataclasses import replace
 
 from forecasting.errors import InputError
 from forecasting.events.countries import checked_country
@@ -16,7 +16,7 @@ from forecasting.workflows.overriding import ClashError
 _NAMES = {
     "warehouse_countries": "regions",
     "windows": "event windows",
-    "own_events": "own events",
+    "own_events": "events",
     "band": "spike band",
     "rules": "safety rules",
     "adoptions": "adopted methods",
@@ -25,8 +25,7 @@ _NAMES = {
 
 def differences(one: Settings, other: Settings) -> dict[str, str]:
     """The fields that differ, each with the name that planners know it by."""
-    names = [each.name for each in fields(one) if getattr(one, each.name) != getattr(other, each.name)]
-    return {name: _NAMES.get(name, name) for name in names}
+    return {name: _NAMES.get(name, name) for name in one.differences(other)}
 
 
 def save_settings(folder: Folder, seen: Settings, edited: Settings, author: str) -> str:

@@ -1,0 +1,103 @@
+"""Two Mondays in a planner's life, wholly in the browser, with the server restarted between them."""
+
+import pandas as pd
+import pytest
+from playwright.sync_api import expect
+
+from forecasting.store.folder import Folder
+from tests.serving import serving, settle, visit
+from tests.shop import WEEKS, forecasts, shop_sales, table, week
+
+PATIENCE = 120_000
+
+
+def press(tab, name, role="button"):
+    tab.get_by_role(role, name=name).last.click()
+    settle(tab)
+
+
+def go_to(tab, page):
+    tab.get_by_test_id("stSidebar").get_by_text(page, exact=True).click()
+    sees(tab, tab.get_by_role("heading", name=page, exact=True))
+
+
+def sees(tab, wanted):
+    expect((tab.get_by_text(wanted) if isinstance(wanted, str) else wanted).first).to_be_attached(timeout=PATIENCE)
+    settle(tab)
+
+
+def import_and_run(tab, address, sales, file):
+    sales.to_csv(file, index=False)
+    visit(tab, f"{address}/Data")
+    tab.locator("input[type=file]").set_input_files(file)
+    tab.get_by_role("button", name="upload Import").click()
+    tab.get_by_role("button", name="Run the forecast").last.click()
+    sees(tab, tab.get_by_role("heading", name="Overview"))
+
+
+def type_in_first_week(tab, text):
+    """The table is a canvas: its third column of four is New units."""
+    grid = tab.locator(".dvn-scroller").first
+    position = {"x": grid.bounding_box()["width"] * 0.62, "y": 48}
+    grid.hover(position=position)
+    grid.click(position=position, delay=50)
+    sees(tab, tab.locator("td[aria-selected=true]"))
+    tab.keyboard.press("Enter")
+    tab.locator("#portal input").fill(text)
+    tab.keyboard.press("Enter")
+
+
+def test_decisions_outlive_a_restart_an_import_and_a_run_and_the_override_is_scored(tab, tmp_path):
+    tab.set_default_timeout(PATIENCE)
+    folder, sales = Folder(tmp_path / "workspace"), shop_sales(WEEKS + 1)
+    sales.loc[(sales["sku"] == "HAM") & (sales["date"] == week(0)), "quantity"] = 250
+
+    with serving(folder) as address:
+        import_and_run(tab, address, sales[sales["date"] < week(0)], tmp_path / "history.csv")
+        tab.get_by_role("textbox", name="Your name").fill("Ana")
+        tab.keyboard.press("Enter")
+        sees(tab, "above all Christmas")
+        press(tab, "edit Override")
+        sees(tab, "Type new units")
+        assert "sku=HAM" in tab.url
+        type_in_first_week(tab, "260")
+        sees(tab, "units over 12 weeks")
+        tab.get_by_role("textbox", name="Reason").fill("Hotel opening")
+        press(tab, "Save override")
+        sees(tab, "Hotel opening · Ana")
+        press(tab, "Mark reviewed")
+        sees(tab, "Reviewed by Ana")
+        assert forecasts(folder, "HAM").max() > 400
+
+        go_to(tab, "Spikes")
+        tab.get_by_role("radio", name="One-off").click()
+        sees(tab, "The forecast goes from")
+        tab.get_by_role("textbox", name="Cause").fill("Staff hampers")
+        press(tab, "Save decision")
+        sees(tab, "Cause: Staff hampers")
+        assert forecasts(folder, "HAM").max() == 260
+
+        go_to(tab, "Orders")
+        with tab.expect_download() as download:
+            tab.locator(".st-key-table_orders").get_by_role("button", name="CSV").click()
+        orders = pd.read_csv(download.value.path(), dtype={"SKU": str}).set_index(["SKU", "Warehouse"])
+        assert orders.loc[("HAM", "North"), "Order"] >= 260 + 2 * 190  # three weeks' cover, the override among them
+
+    with serving(folder) as address:
+        import_and_run(tab, address, sales[sales["date"] == week(0)], tmp_path / "last-week.csv")
+        assert folder.manifest().run.history.length == WEEKS + 1
+        assert forecasts(folder, "HAM").max() < 300, "Christmas stays out of the forecast"
+        assert table(folder, "spikes").query("decided")[["verdict", "cause"]].values.tolist() == [
+            ["one-off", "Staff hampers"]
+        ]
+        go_to(tab, "Decisions")
+        for text in ("Hotel opening", "called one-off, cause named as Staff hampers"):
+            sees(tab, tab.get_by_role("gridcell", name=text))
+
+        go_to(tab, "Accuracy")
+        press(tab, "Overrides scored", "tab")
+        with tab.expect_download() as download:
+            tab.locator(".st-key-table_overrides_scored").get_by_role("button", name="CSV").click()
+        (scored,) = pd.read_csv(download.value.path()).to_dict("records")
+        assert [scored[name] for name in ("SKU", "Override", "Sold", "By")] == ["HAM", 260, 250, "Ana"]
+        assert scored["Closer by"] == pytest.approx(50 - 10, abs=5)

@@ -1,0 +1,86 @@
+"""The review list, override forms, spike decisions, Decisions and Settings, as a user works them."""
+
+from dataclasses import replace
+
+import pytest
+
+from forecasting.dashboard import identity
+from forecasting.dashboard.team import Team
+from forecasting.workflows.overriding import override_weeks
+from tests.serving import open_page
+from tests.shop import forecasts, seen, table, week
+
+HAM = {"sku": "HAM", "warehouse": "North"}
+IN_ONE_GO = {"series_tab": "Override", "override_way_week": "Several weeks at once", "your_name": "Ana"}
+
+
+def labelled(widgets, label):
+    return next(widget for widget in widgets if widget.label == label)
+
+
+def press(page, label):
+    return labelled(page.button, label).click().run()
+
+
+def texts(page):
+    return " ".join(each.value for each in (*page.markdown, *page.info, *page.warning, *page.error)).replace("\\", "")
+
+
+def test_a_series_marked_reviewed_leaves_the_list_until_that_is_undone(shop):
+    page = open_page(shop)
+    assert "add 600 units soon, above all Christmas" in texts(page)
+    assert "All of these have been reviewed" in texts(press(page, "Mark reviewed, go to next"))
+    page = open_page(shop, "pages/Decisions.py")
+    press(page, "Undo")
+    assert table(shop, "decisions")["summary"].tolist() == ["Marked reviewed", "Undid: Marked reviewed"]
+
+
+def test_an_override_needs_a_reason_and_tells_of_a_colleagues_change_before_replacing_it(shop):
+    page = open_page(shop, "pages/Series.py", IN_ONE_GO, **HAM)
+    labelled(page.number_input, "Per cent more or less").set_value(10).run()
+    assert "From 200 to 220 units over 1 week (+10%)" in texts(page)
+    assert "Give a reason" in texts(press(page, "Save override"))
+    override_weeks(shop, "HAM", "North", {week(0): 300}, "Ben", "![x](y)", 0)
+    labelled(page.text_input, "Reason").set_value("Fair").run()  # a redraw is not being told
+    assert "Ben made it 300" in texts(press(page, "Save override"))
+    assert "![x](y)" not in page.warning[-1].value
+    assert forecasts(shop, "HAM")[0] == 300
+    press(page, "Save override")
+    assert table(shop, "overrides")[["quantity", "author", "reason"]].values.tolist() == [
+        [pytest.approx(330), "Ana", "Fair"]
+    ]
+    assert labelled(page.number_input, "Per cent more or less").value is None
+
+
+def test_a_verdict_is_previewed_before_it_is_saved(shop):
+    page = open_page(shop, "pages/Spikes.py", **HAM)
+    labelled(page.button_group, "Your verdict").set_value("one-off").run()
+    assert "The forecast goes from 3,000 to 2,400 units" in texts(page)
+    assert seen(shop) == 0
+    labelled(page.text_input, "Cause").set_value("Hotel")
+    assert "Cause: Hotel. Decided by a planner to be a one-off" in texts(press(page, "Save decision"))
+    assert forecasts(shop, "HAM").sum() == pytest.approx(2400)
+
+
+def test_settings_are_previewed_saved_and_then_said_to_be_newer_than_the_run(shop):
+    shop.update(lambda manifest: replace(manifest, settings=replace(manifest.run.settings, country="AU-VIC")))
+    before = shop.manifest().settings
+    page = open_page(shop, "pages/Settings.py", {"chosen_series": ("HAM", "North")})
+    assert "Not saved yet" not in texts(page)
+    labelled(page.selectbox, "Method").set_value("naive")
+    labelled(page.toggle, "Up-trend").set_value(False).run()
+    assert "From 3,000 to 2,400 units" in texts(press(page, "Preview"))
+    assert shop.manifest().settings == before
+    press(page, "Save settings")
+    assert shop.manifest().settings == replace(before, method="naive", rules=replace(before.rules, up_trend=False))
+    assert "not made with the settings now saved" in texts(page)
+
+
+def test_a_viewer_can_press_nothing_that_writes(shop, monkeypatch):
+    override_weeks(shop, "HAM", "North", {week(0): 300}, "Ben", "Fair", 0)
+    monkeypatch.setattr(identity, "current_team", lambda: Team("", frozenset(), frozenset()))
+    writes = ("Save", "Undo", "Mark", "Run", "Load")
+    for script in ("Series", "Spikes", "Decisions", "Settings"):
+        page = open_page(shop, f"pages/{script}.py", IN_ONE_GO, **HAM)
+        buttons = [button for button in page.button if button.label.startswith(writes)]
+        assert buttons and all(button.disabled for button in buttons), script
