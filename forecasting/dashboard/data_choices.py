@@ -65,4 +65,4 @@ def ask(form: str, question: Question) -> None:
             choose(form, question.option, question.answers[answer])
 
     st.warning(plain(question.cause), icon=":material/help:")
-    st.selectbox(plain(question.prompt), list(question.answers), None, key=key, on_change=answered, width=420)
+    st.selectbox(question.prompt, list(question.answers), None, key=key, on_change=answered, width=420)

@@ -118,10 +118,10 @@ def _review(snapshot: Snapshot, upload: _Upload) -> None:
         ask(form, outcome)
     elif isinstance(outcome, BadCells):
         st.error(plain(str(outcome).partition("\n")[0] + " Correct the file, or skip them."), icon=":material/error:")
-        cells = outcome.cells.assign(problem=outcome.cells["problem"].map(in_page_words))
-        table(snapshot, cells, _BAD_CELL_COLUMNS, "Bad cells", height_rows=5)
         if not options.skip_bad_rows:
             st.button("Skip these rows", on_click=choose, args=(form, "skip_bad_rows", True))
+        cells = outcome.cells.assign(problem=outcome.cells["problem"].map(in_page_words))
+        table(snapshot, cells, _BAD_CELL_COLUMNS, "Bad cells", height_rows=5)
     else:
         st.error(plain_lines(in_page_words(str(outcome))), icon=":material/error:")
 

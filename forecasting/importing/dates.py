@@ -42,7 +42,7 @@ def read_dates(
     day_first = _day_first(found, options, usual_day_first, notes)
     found = {text: _ordered(parts, day_first) for text, parts in found.items()}
     found = _with_years(found, header, options, in_order)
-    forms = [parts.form for parts in found.values()]
+    forms: list[str] = [parts.form for parts in found.values()]
     names = max(("day", "week", "month"), key=forms.count)
     if names == "week":
         notes.append("Week numbers were read as ISO weeks: week 1 is the one with 4 January in it.")

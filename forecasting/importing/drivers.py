@@ -68,7 +68,7 @@ def _values(
     )
     numbers = read_numbers(bare, header, separator, None, decimal or ("point" if separator != ";" else None))
     values, bad = numbers.values.copy(), numbers.bad.copy()
-    words = ((_YES, 1), (_NO, 0)) if role in _FLAGS else _WORDS.get(role, ())
+    words: tuple[tuple[str, float], ...] = ((_YES, 1), (_NO, 0)) if role in _FLAGS else _WORDS.get(role, ())
     if is_text:
         if role in ("promotion", "holiday"):  # a name, such as 'Half price', or nothing
             words = ((r"^$", 0), (r"\pL", 1), (r"^(na|n/a|nan|null)$", np.nan), (_NO, 0))

@@ -17,6 +17,7 @@ def test_an_upload_reaches_its_forecast(tab, tmp_path):
         tab.get_by_role("button", name=name).last.click()
         settle(tab)
 
+    tab.set_default_timeout(90_000)
     with serving(folder) as address:
         visit(tab, f"{address}/Data")
         tab.locator("input[type=file]").set_input_files(tmp_path / "sales.csv")

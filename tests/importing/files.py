@@ -7,7 +7,7 @@ from pytest import approx
 
 from forecasting.importing.options import ImportOptions
 from forecasting.importing.reading import Habits, read_sales
-from forecasting.importing.sales import import_sales
+from forecasting.importing.sales import import_sales, preview_sales
 from forecasting.store.folder import Folder
 from forecasting.store.history import load_panel
 from forecasting.store.snapshot import Snapshot
@@ -29,6 +29,10 @@ class Desk:
         source = self.file(source) if isinstance(source, str | bytes) else source
         self.report = import_sales(self.folder, [source], ImportOptions(**options))
         return "\n".join(self.report.lines())
+
+    def preview(self, frame):
+        """The entry that an import would publish."""
+        return preview_sales(self.folder, [frame], ImportOptions()).entry
 
     def read(self, content, **options):
         """As `load` and then `history` for weekly or monthly rows, without the cost of a workspace."""
