@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from forecasting.charts.compare_words import KINDS, percent
+from forecasting.charts.compare_measures import percent
+from forecasting.charts.compare_words import KINDS
 from forecasting.charts.palette import CATEGORIES, DASHES, SALES, faded
 from forecasting.charts.style import hover_date, hover_units, new_figure
 from forecasting.charts.wording import counted, per_period

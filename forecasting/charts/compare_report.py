@@ -6,7 +6,8 @@ from html import escape
 import pandas as pd
 
 from forecasting.charts import compare_words as words
-from forecasting.charts.compare_words import KINDS, MEASURES
+from forecasting.charts.compare_measures import MEASURES
+from forecasting.charts.compare_words import KINDS
 from forecasting.charts.wording import period_heading
 from forecasting.comparison import scores
 from forecasting.comparison.cases.catalogue import case_named

@@ -6,7 +6,8 @@ import pandas as pd
 import streamlit as st
 
 from forecasting.charts.compare_exhibits import exhibit_figure
-from forecasting.charts.compare_words import duration, name_of, percent
+from forecasting.charts.compare_measures import percent
+from forecasting.charts.compare_words import duration, name_of
 from forecasting.charts.wording import shortened
 from forecasting.comparison.inside import Inside
 from forecasting.comparison.request import Request, Scope

@@ -8,8 +8,9 @@ import streamlit as st
 
 from forecasting.charts import compare as charts
 from forecasting.charts import compare_words as words
+from forecasting.charts.compare_measures import MEASURES
 from forecasting.charts.compare_report import report, workbook
-from forecasting.charts.compare_words import KINDS, MEASURES
+from forecasting.charts.compare_words import KINDS
 from forecasting.charts.wording import shortened, time_text
 from forecasting.comparison import scores
 from forecasting.comparison.cases.catalogue import CASES

@@ -14,30 +14,44 @@ SERIES = """(
         SELECT sku, min(description) AS description, min(category) AS category, min(like_sku) AS like_sku
         FROM decisions.items GROUP BY sku
     ) AS item USING (sku))"""
+_FEWEST_SKUS, _POOL_OVER_SAMPLE = 60, 3
 
 
 def chosen_series(snapshot: Snapshot, scope: Scope, seed: int) -> pd.DataFrame:
     """The scope's series, or a sample of them, in id order.
 
-    Each has `matching`, the number before sampling, and `siblings`, the number of warehouses of its SKU.
+    A sample draws SKUs and then series among those, which gives every series the same chance but leaves far fewer
+    SKUs to read. Each series has `matching`, the number before sampling, and `siblings`, its SKU's warehouses.
     """
     where, parameters = conditions(**scope.filters)
-    limit = "" if scope.sample is None else f"LIMIT {min(scope.sample, 2**31):d}"
+    sample = min(scope.sample or 2**31, 2**31)
     sql = f"""
-        WITH matches AS (SELECT series_id FROM {SERIES} WHERE {where}),
-        chosen AS (FROM matches ORDER BY md5_number(series_id || ?), series_id {limit})
+        WITH matches AS (FROM {SERIES} WHERE {where}),
+        skus AS (
+            SELECT sku FROM (SELECT sku, count(*) AS own FROM matches GROUP BY sku)
+            WINDOW drawn AS (ORDER BY md5_number(sku || '/{seed:d}'), sku)
+            QUALIFY row_number() OVER drawn <= {_FEWEST_SKUS}
+                OR sum(own) OVER drawn - own < {_POOL_OVER_SAMPLE * sample:d}),
+        chosen AS (
+            FROM matches SEMI JOIN skus USING (sku)
+            ORDER BY md5_number(series_id || '/{seed:d}'), series_id LIMIT {sample:d})
         SELECT series_id, sku, warehouse, description, like_sku, siblings, (SELECT count(*) FROM matches) AS matching
-        FROM {SERIES} SEMI JOIN chosen USING (series_id)
-        JOIN (SELECT sku, count(*) AS siblings FROM data.series GROUP BY sku) USING (sku)
+        FROM chosen JOIN (SELECT sku, count(*) AS siblings FROM data.series GROUP BY sku) USING (sku)
         ORDER BY series_id"""
-    return snapshot.frame(sql, [*parameters, f"/{seed}"])
+    return snapshot.frame(sql, parameters)
 
 
-def selling_since(snapshot: Snapshot, series_ids: list[int]) -> pd.Timestamp | None:
-    """The first period in which any of these series sold something."""
-    sql = "SELECT min(date) FROM data.history WHERE quantity > 0 AND series_id IN (SELECT unnest(?))"
-    first = snapshot.frame(sql, [series_ids]).iat[0, 0]
-    return None if pd.isna(first) else pd.Timestamp(first)
+def first_selling_period(snapshot: Snapshot, series_ids: list[int]) -> int:
+    """When any of these series, given in id order, first sold. The first few usually settle it."""
+    sql = """
+        SELECT min(date) FROM data.history
+        WHERE quantity > 0 AND series_id BETWEEN ? AND ? AND series_id IN (SELECT unnest(?))"""
+    for ids in (series_ids[:20], series_ids):
+        first = snapshot.frame(sql, [ids[0], ids[-1], ids]).to_numpy()[0, 0]
+        period = None if pd.isna(first) else int(snapshot.history.grid.index_of(first))
+        if period is not None and period <= 0:
+            break
+    return max(period or 0, 0)
 
 
 def portfolio_skus(snapshot: Snapshot, series: int) -> list[str]:

@@ -18,7 +18,7 @@ from forecasting.periods import Period
 from forecasting.progress import Progress, silent
 from forecasting.settings import Settings
 from forecasting.store.comparisons import Saved, save_comparison
-from forecasting.store.comparisons_scope import chosen_series, portfolio_skus, selling_since
+from forecasting.store.comparisons_scope import chosen_series, first_selling_period, portfolio_skus
 from forecasting.store.history import load_panel
 from forecasting.store.revisions import with_decisions
 from forecasting.store.snapshot import Snapshot
@@ -64,8 +64,7 @@ def ground_of(snapshot: Snapshot, scope: Scope) -> Ground:
         return Ground(field.settings, field.portfolio.grid.period, size)
     history, settings = snapshot.history, snapshot.manifest.settings
     chosen = _chosen(snapshot, scope, settings.seed)
-    since = selling_since(snapshot, chosen["series_id"].tolist())
-    first = 0 if since is None else max(int(history.grid.index_of(since.to_datetime64())), 0)
+    first = first_selling_period(snapshot, chosen["series_id"].tolist())
     siblings = int(chosen.drop_duplicates("sku")["siblings"].sum())
     portfolio = min(history.series, siblings + PORTFOLIO_CELLS // history.length)
     size = Size(int(chosen["matching"].iat[0]), len(chosen), siblings, portfolio, history.length - first)
