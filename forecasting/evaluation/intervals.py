@@ -10,6 +10,7 @@ import numpy as np
 
 from forecasting.methods.contract import Block, Method
 from forecasting.methods.guard import guarded, learn
+from forecasting.methods.plans import as_planned_at
 from forecasting.panel import Panel
 from forecasting.progress import Progress, silent
 from forecasting.smoothing import smoothed
@@ -63,7 +64,7 @@ def backtest_errors(method: Method, portfolio: Block, progress: Progress = silen
     scaled, classes, learned = [np.empty((0, horizon))], [np.empty(0, int)], None
     for done, origin in enumerate(origins[origins < length].tolist()):
         progress("Backtesting for intervals", done / len(origins))
-        block = replace(portfolio, panel=panel.before(origin))
+        block = replace(portfolio, panel=as_planned_at(panel, origin))
         learned = learn(method, block) if learned is None else learned
         base = guarded(method, replace(block, learned=learned)).base
         scale, erratic = error_scale(block.panel, base)

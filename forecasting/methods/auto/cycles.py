@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from forecasting.methods.auto.pooling import Regression, Siblings, combined, or_zero, ratio
+from forecasting.methods.auto.pooling import Siblings, combined, or_zero, ratio
+from forecasting.methods.auto.regression import Regression
 from forecasting.methods.auto.windows import centred_mean
 from forecasting.methods.contract import Block
 from forecasting.periods import Period

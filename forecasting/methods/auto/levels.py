@@ -16,9 +16,10 @@ _ALPHAS = {
     Period.HOUR: (0.5, 0.1, 0.03, 0.01, 0.004, 0.0015),
 }
 _FAR = {Period.WEEK: 7, Period.MONTH: 5, Period.DAY: 14, Period.HOUR: 24}  # periods ahead
-_USUAL_NEAR = np.array([1.0, 2.0, 2.0, 1.5, 1.0, 0.5])
-_USUAL_FAR = np.array([0.5, 1.0, 2.0, 2.0, 1.5, 1.0])
-_CHOOSINESS = 12.0
+_USUAL_NEAR = np.array([1.5, 2.0, 2.0, 1.2, 0.8, 0.5])
+_USUAL_FAR = np.array([1.0, 1.2, 1.5, 1.5, 1.2, 1.0])
+_CHOOSINESS = 20.0  # how sharply a memory's share falls with its past error
+_TREND_DOUBT = 6.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,7 +57,7 @@ def levels_of(paths: np.ndarray, demand: np.ndarray, factors: np.ndarray, period
         )
         worse = np.log(ratio(errors, errors.min(axis=1, keepdims=True), 1.0).clip(1))
         worse = worse * (count / (count + 15))[:, None]
-        worse = (worse + siblings.total(worse) / siblings.count[:, None]) / 2
+        worse = (worse + siblings.mean(worse, np.ones(len(worse)))) / 2
         shares = usual * np.exp(-_CHOOSINESS * (worse - worse.min(axis=1, keepdims=True)))
         blends.append(shares / shares.sum(axis=1, keepdims=True))
         noises.append(ratio(errors.min(axis=1), count))
@@ -79,7 +80,7 @@ def trend_of(adjusted: np.ndarray, levels: Levels, period: Period, horizon: int)
     counts = (~np.isnan(spells)).sum(axis=2)
     steps = or_zero(np.diff(ratio(or_zero(spells).sum(axis=2), counts, np.nan), axis=1)) / spell
     steady = np.maximum(steps.min(axis=1), 0) + np.minimum(steps.max(axis=1), 0)
-    slope = steady * ratio(steady**2, steady**2 + 4 * levels.noise**2 / spell**3)
+    slope = steady * ratio(steady**2, steady**2 + _TREND_DOUBT * levels.noise**2 / spell**3)
     reach = np.minimum(levels.lag, spell)[:, None] + np.cumsum((1 - 0.3 / spell) ** np.arange(horizon))
     return np.clip(slope[:, None] * reach, -0.5 * levels.far[:, None], levels.far[:, None])
 

@@ -1,4 +1,4 @@
-"""Sharing evidence between the warehouses of a SKU, and regressions that lean on it where a series has little."""
+"""Sharing evidence between the warehouses of a SKU."""
 
 import numpy as np
 
@@ -7,7 +7,7 @@ from forecasting.panel import Panel
 
 
 class Siblings:
-    """Sums over each SKU's warehouses, given back one row a series."""
+    """Sums and means over each SKU's warehouses."""
 
     def __init__(self, panel: Panel) -> None:
         self._starts = starts = panel.sku_starts()
@@ -15,12 +15,9 @@ class Siblings:
         self._sku = np.repeat(np.arange(len(sizes)), sizes)
         self.count = sizes[self._sku]
 
-    def total(self, values: np.ndarray) -> np.ndarray:
-        if len(self.first) == len(values):
-            return values
-        by_sku = np.zeros((len(self.first), values[0].size))
-        _add_rows(np.ascontiguousarray(values, dtype=np.float64).reshape(len(values), -1), self._sku, by_sku)
-        return self.spread(by_sku.reshape(-1, *values.shape[1:]))
+    def by_sku(self, values: np.ndarray) -> np.ndarray:
+        """Sums with one row a SKU, which `spread` turns back into one a series."""
+        return np.add.reduceat(values, self.first, axis=0)
 
     def spread(self, by_sku: np.ndarray) -> np.ndarray:
         return by_sku[self._sku]
@@ -37,7 +34,8 @@ class Siblings:
 
 def ratio(top: np.ndarray, bottom: np.ndarray, otherwise: float | np.ndarray = 0.0) -> np.ndarray:
     """top / bottom where the bottom is positive."""
-    return np.where(bottom > 1e-12, top / bottom, otherwise)
+    with np.errstate(all="ignore"):
+        return np.where(bottom > 1e-12, top / bottom, otherwise)
 
 
 def or_zero(values: np.ndarray) -> np.ndarray:
@@ -48,70 +46,6 @@ def or_zero(values: np.ndarray) -> np.ndarray:
 def combined(inputs: np.ndarray, coefficients: np.ndarray) -> np.ndarray:
     """The sum over series x inputs x periods `inputs`, each times its series x inputs coefficient."""
     return np.einsum("ijk,ij->ik", inputs, coefficients)
-
-
-class Regression:
-    """Each series' least-squares problem: `target` (series x periods) on `inputs` (series x inputs x periods).
-
-    Periods with an unknown target are left out. Inputs hold no NaN, and may run on past the target.
-    """
-
-    def __init__(self, inputs: np.ndarray, target: np.ndarray, weights: np.ndarray | float = 1.0) -> None:
-        count, width = inputs.shape[:2]
-        sums = np.zeros((count, width + 2, width + 2))
-        _cross_products(
-            np.ascontiguousarray(inputs), np.ascontiguousarray(target), np.full(target.shape[1], weights), sums
-        )
-        self.squares, self.products = sums[:, :width, :width], sums[:, width, :width]
-        self.target_squares, self.count = sums[:, width, width], sums[:, -1, -1]
-
-    def variance(self, coefficients: np.ndarray) -> np.ndarray:
-        """The mean squared residual; never quite zero, so that it can divide."""
-        explained = (self.squares * coefficients[:, None]).sum(axis=2) - 2 * self.products
-        residual = self.target_squares + (coefficients * explained).sum(axis=1)
-        return np.maximum(residual, 0) / np.maximum(self.count - 2, 1) + 1e-6 + 0.1 * 0.5**self.count
-
-    def shrunk(
-        self, prior: np.ndarray, sku_spread: np.ndarray, own_spread: np.ndarray, siblings: Siblings
-    ) -> np.ndarray:
-        """Coefficients that start at `prior`, move to suit the SKU, and from there to suit the series.
-
-        The spreads are how far, as a standard deviation, a SKU may lie from the prior and a series from its SKU.
-        A SKU's warehouses share their surprises, so n of them count as the root of n.
-        """
-        coefficients = np.broadcast_to(prior, self.products.shape)
-        for _ in range(2):
-            trust = 1 / self.variance(coefficients)
-            squares, products = self.squares * trust[:, None, None], self.products * trust[:, None]
-            share = siblings.count[:, None] ** -0.5
-            of_sku = _solve(
-                siblings.total(squares) * share[..., None], siblings.total(products) * share, prior, sku_spread
-            )
-            coefficients = _solve(squares, products, of_sku, own_spread)
-        return coefficients
-
-    def common(self, prior: np.ndarray, spread: np.ndarray, importance: np.ndarray) -> np.ndarray:
-        """One set of coefficients for all the series, as if from the root of their number."""
-        if not importance.sum():
-            return prior
-        trust = importance / importance.sum() * np.sqrt((importance > 0).sum())
-        trust = trust / self.variance(np.broadcast_to(prior, self.products.shape))
-        squares, products = (
-            (self.squares * trust[:, None, None]).sum(axis=0),
-            (self.products * trust[:, None]).sum(axis=0),
-        )
-        return _solve(squares, products, prior, spread)
-
-
-def _solve(squares: np.ndarray, products: np.ndarray, prior: np.ndarray, spread: np.ndarray) -> np.ndarray:
-    return np.linalg.solve(squares + np.diag(spread**-2.0), (products + prior * spread**-2.0)[..., None])[..., 0]
-
-
-@kernel
-def _add_rows(values: np.ndarray, sku: np.ndarray, totals: np.ndarray) -> None:
-    for row in range(len(values)):
-        for column in range(values.shape[1]):
-            totals[sku[row], column] += values[row, column]
 
 
 @kernel
@@ -135,29 +69,3 @@ def _sibling_means(
                     total -= values[row, column] * weights[row, column * stride]
                     count -= weights[row, column * stride]
                 means[row, column] = total / count if count > 1e-9 * counts[column] else np.nan
-
-
-@kernel
-def _cross_products(inputs: np.ndarray, target: np.ndarray, weights: np.ndarray, sums: np.ndarray) -> None:
-    """Weighted sums of products among the inputs and the target, with the sum of weights in the last corner."""
-    width, length = inputs.shape[1], target.shape[1]
-    known = np.zeros((width + 1, length + 3))
-    for row in range(len(target)):
-        count = 0
-        for period in range(length):
-            if not np.isnan(target[row, period]):
-                root = np.sqrt(weights[period])
-                for place in range(width):
-                    known[place, count] = root * inputs[row, place, period]
-                known[width, count] = root * target[row, period]
-                sums[row, width + 1, width + 1] += weights[period]
-                count += 1
-        for one in range(width + 1):
-            known[one, count] = known[one, count + 1] = known[one, count + 2] = 0.0
-            for other in range(one + 1):
-                # Four running sums, so that the processor need not wait for each addition.
-                left, right, a, b, c, d = known[one], known[other], 0.0, 0.0, 0.0, 0.0
-                for at in range(0, count, 4):
-                    a, b = a + left[at] * right[at], b + left[at + 1] * right[at + 1]
-                    c, d = c + left[at + 2] * right[at + 2], d + left[at + 3] * right[at + 3]
-                sums[row, one, other] = sums[row, other, one] = a + b + c + d

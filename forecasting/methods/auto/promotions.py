@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from forecasting.methods.auto.pooling import Regression, Siblings, or_zero, ratio
+from forecasting.methods.auto.pooling import Siblings, or_zero, ratio
+from forecasting.methods.auto.regression import Regression
 from forecasting.methods.auto.windows import centred_mean
 from forecasting.methods.contract import Block
 from forecasting.panel import Driver

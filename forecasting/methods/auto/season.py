@@ -11,7 +11,8 @@ import numpy as np
 
 from forecasting.methods.auto.cleaning import History
 from forecasting.methods.auto.groups import group_swings
-from forecasting.methods.auto.pooling import Regression, Siblings, combined, or_zero, ratio
+from forecasting.methods.auto.pooling import Siblings, combined, or_zero, ratio
+from forecasting.methods.auto.regression import Regression
 from forecasting.methods.auto.windows import centred_mean
 from forecasting.methods.auto.years import by_calendar, other_years
 from forecasting.methods.contract import Block
@@ -21,7 +22,7 @@ GROUP_SLOW, GROUP_SHARP, SKU_SLOW, SKU_SHARP, OWN_SLOW, OWN_SHARP = range(len(PI
 USUAL_WEIGHTS = np.array([0.6, 0.8, 0.5, 0.6, 0.4, 0.2])
 WEIGHT_SPREAD = np.array([0.1, 0.2, 0.1, 0.2, 0.1, 0.2])
 _OWN_WEIGHT_SPREAD = np.array([0.05, 0.1, 0.05, 0.1, 0.05, 0.1])
-_LOADING_SPREAD = np.array([0.4, 0.3, 0.2, 0.2])
+_LOADING_SPREAD = np.array([0.3, 0.2, 0.1, 0.1])
 _SLOW_SHARE_OF_YEAR = 0.1
 _USUAL_BY_DAYS = 0.8
 _LOWEST_FACTOR = 0.02
@@ -60,12 +61,15 @@ def season_of(block: Block, history: History, siblings: Siblings, like_swings: n
     from_siblings = ~np.isnan(elsewhere).all(axis=1)
     if like_swings is not None:
         elsewhere = np.where((from_siblings | (say > 0))[:, None], elsewhere, like_swings)
+    # A series too young for swings of its own takes those of its closest source.
+    groups, young = group_swings(block), say == 0
+    swings[young] = np.where(np.isnan(elsewhere[young]), groups[young, :2].sum(axis=1), elsewhere[young])
     major = by_calendar(block)[1][:, :length]
-    by_days = _by_days(block, siblings.mean(swings, say), major)
+    by_days = _by_days(block, np.where(young[:, None], swings, siblings.mean(swings, say)), major)
 
     width = int(_SLOW_SHARE_OF_YEAR * per_year) // 2 * 2 + 1
     pieces = np.empty((len(swings), len(PIECES), length + block.horizon))
-    shared = _shared(swings, group_swings(block), elsewhere, siblings)
+    shared = _shared(swings, groups, elsewhere, siblings)
     for place, swing in enumerate(shared):
         slow = centred_mean(centred_mean(np.where(major, np.nan, swing), width), width + 2)
         slow = np.where(np.isnan(swing), np.nan, or_zero(slow))
@@ -78,8 +82,8 @@ def season_of(block: Block, history: History, siblings: Siblings, like_swings: n
     recency = 0.7 ** (np.arange(length)[::-1] / per_year)
     evidence = Regression(pieces, np.where(seen[:, :length], swings, np.nan), recency)
     prior = block.learned.get("season_weights", USUAL_WEIGHTS)
-    weights = evidence.shrunk(prior, WEIGHT_SPREAD, _OWN_WEIGHT_SPREAD, siblings).clip(0, 1.1)
-    return Season(pieces, weights, evidence, seen, from_siblings)
+    weights = evidence.shrunk(prior, WEIGHT_SPREAD, _OWN_WEIGHT_SPREAD, siblings, ~young).clip(0, 1.1)
+    return Season(pieces, weights, evidence, seen & ~young[:, None], from_siblings)
 
 
 def _shared(swings: np.ndarray, groups: np.ndarray, elsewhere: np.ndarray, siblings: Siblings) -> list[np.ndarray]:

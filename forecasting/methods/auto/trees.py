@@ -23,7 +23,7 @@ class Recipe:
     input_share: float = 0.25
     leaf_prior: float = 30.0  # cases' worth of "no correction" in every leaf
     softness: float = 0.3  # errors smaller than this count as squared
-    shortfall: float = 0.025  # how far under the total the forecasts may settle
+    shortfall: float = 0.035  # how far under the total the forecasts may settle
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,14 +57,13 @@ def binned(values: np.ndarray, edges: np.ndarray) -> np.ndarray:
 def boost(bins: np.ndarray, target: np.ndarray, lowest: np.ndarray, demand: float, recipe: Recipe, seed: int) -> Trees:
     """Fit `target`, whose cases come in random order. Predictions count as no less than `lowest`.
 
-    `demand` is the mean forecast being corrected, in the target's units. Only half of a past over-forecast is
-    expected to last, so a spell of falling sales does not become a standing shortage.
+    `demand` is the mean forecast being corrected, in the target's units.
     """
     generator, (width, count) = np.random.default_rng(seed), bins.shape
     shape = (recipe.trees, recipe.depth)
     trees = Trees(np.zeros(shape, np.int64), np.zeros(shape, np.uint8), np.zeros((shape[0], 2 ** shape[1]), np.float32))
     fitted, work = np.zeros(count, dtype=np.float32), np.empty(count, dtype=np.uint8)
-    size, aim = min(recipe.cases_a_tree, count), max(target.mean(), target.mean() / 2) - recipe.shortfall * demand
+    size, aim = min(recipe.cases_a_tree, count), _aim(float(target.mean()), recipe.shortfall * demand)
     lean, spread = 0.0, np.abs(target).mean() + 1e-9
     for tree in range(recipe.trees):
         first = int(generator.integers(count - size + 1))
@@ -85,6 +84,14 @@ def boost(bins: np.ndarray, target: np.ndarray, lowest: np.ndarray, demand: floa
         trees.leaves[tree] = recipe.rate * pulls / (cases + recipe.leaf_prior)
         _add_trees(bins, trees.inputs[this], trees.cuts[this], trees.leaves[this], fitted, work)
     return trees
+
+
+def _aim(past_error: float, shortfall: float) -> float:
+    """The lowest mean correction allowed.
+
+    Only half of a past over-forecast is expected to last, or a spell of falling sales would become a shortage.
+    """
+    return past_error - shortfall if past_error > 0 else min(past_error / 2, -shortfall)
 
 
 @kernel

@@ -11,7 +11,7 @@ from forecasting.methods.contract import Block
 from forecasting.periods import Period
 
 _MOST_YEARS = 6
-_YEAR_DECAY = 0.8
+_YEAR_DECAY = 0.7
 
 
 @dataclass(frozen=True, eq=False)
