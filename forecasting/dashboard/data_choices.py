@@ -48,7 +48,9 @@ def controls(form: str, headers: list[str], recognised: dict[str, str]) -> None:
     with st.expander("More about this file"):
         places = iter(st.columns(3) + st.columns(3) + st.columns(3))
         for name, (label, words) in _CHOICES.items():
-            next(places).selectbox(label, list(words), None, words.get, f"{form}_{name}", placeholder=_AUTOMATIC)
+            next(places).selectbox(
+                label, list(words), None, words.__getitem__, f"{form}_{name}", placeholder=_AUTOMATIC
+            )
         for name, label in _TEXTS.items():
             next(places).text_input(label, key=f"{form}_{name}", placeholder=_AUTOMATIC)
         next(places).number_input("Year, if the dates have none", 1901, 2100, None, key=f"{form}_year")

@@ -67,7 +67,7 @@ def complete_periods(facts: Facts, grid: Grid, count: int, covered: Spans, lumpe
     So a file that ends on Friday is complete for a firm that closes at weekends, and the last of a few sparse
     orders does not cost its week. `lumped` ticks came as weekly or monthly totals, and say nothing of weekdays.
     """
-    ticks = np.arange(first_ticks(grid, 0), first_ticks(grid, count))
+    ticks = np.arange(int(first_ticks(grid, 0)), int(first_ticks(grid, count)))
     periods, is_covered = periods_of(grid, ticks), within(covered, ticks)
     any_covered = np.bincount(periods, is_covered, count) > 0
     if is_covered.all() or grid.period is Period.HOUR:

@@ -24,7 +24,7 @@ def distinct(keys: np.ndarray, size: int) -> tuple[np.ndarray, np.ndarray]:
 
 def paired(major: np.ndarray, major_size: int, minor: np.ndarray, minor_size: int) -> np.ndarray:
     """One key that sorts by `major` and then `minor`."""
-    keys = major.astype(_fitting(major_size * minor_size))
+    keys: np.ndarray = major.astype(_fitting(major_size * minor_size))
     keys *= minor_size
     keys += minor
     return keys

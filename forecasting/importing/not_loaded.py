@@ -62,14 +62,14 @@ def _seen(facts: Facts, of_series: np.ndarray, edges: np.ndarray) -> np.ndarray:
 def _missing(seen: np.ndarray, cycle: int, fewest: int) -> dict[int, int]:
     """Where each warehouse falls silent, if it then misses steps that it nearly always has and others do have."""
     steps, found = seen.shape[1], {}
-    others = seen.any(axis=0)
+    others = np.logical_or.reduce(seen)
     for warehouse in np.flatnonzero(seen.any(axis=1) & ~seen[:, -1:].any(axis=1)):
         present = np.flatnonzero(seen[warehouse])
         silent = int(present[-1]) + 1
         earlier = np.arange(max(silent - _REFERENCE * cycle, present[0] if len(present) > 2 else 0), silent)
         earlier = earlier[others[earlier]]
-        usual = np.bincount(earlier % cycle, seen[warehouse, earlier], cycle)
-        usual = usual / np.maximum(np.bincount(earlier % cycle, minlength=cycle), 1) >= 0.9
+        times = np.bincount(earlier % cycle, seen[warehouse, earlier], cycle)
+        usual = times / np.maximum(np.bincount(earlier % cycle, minlength=cycle), 1) >= 0.9
         if (usual[np.arange(silent, steps) % cycle] & others[silent:]).sum() >= fewest:
             found[int(warehouse)] = silent
     return found
@@ -90,10 +90,10 @@ def _low(facts: Facts, of_series: np.ndarray, grid: Grid, length: int) -> dict[i
     if found and year_ago > 4:
         reach = 1 if grid.period is Period.WEEK else 0
         then = _dense(facts, grid, max(year_ago - _REFERENCE, 0), year_ago + reach + 1)
-        for warehouse in list(found):
-            total = then[of_series == warehouse].sum(axis=0)
+        for fallen in list(found):
+            total = then[of_series == fallen].sum(axis=0)
             if total[-2 * reach - 1 :].min() < 2 * _LOW * np.quantile(total[: -2 * reach - 1], 0.25):
-                del found[warehouse]
+                del found[fallen]
     return found
 
 

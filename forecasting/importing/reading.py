@@ -59,7 +59,9 @@ def read_sales(
 ) -> Reading:
     """`held` and `held_days` are the calendar and the first and last day of the history so far."""
     table = open_table(source, options, holds_sales, habits.sheet)
-    layout = find_layout(table, replace(options, period=options.period or (held and held.period)), habits.columns)
+    layout = find_layout(
+        table, replace(options, period=options.period or (held.period if held else None)), habits.columns
+    )
     screening, decimal = _screen(table, layout, options, habits, done)
     screening.refuse_far_dates(options, held_days)
     dates, problems = screening.dates, screening.problems

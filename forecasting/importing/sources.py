@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
+from typing import TypeAlias
 
 import pandas as pd
 
@@ -16,7 +17,7 @@ from forecasting.importing.typed_tables import open_frame, open_parquet, tables_
 from forecasting.importing.wording import listed, quoted
 from forecasting.importing.workbooks import sheets_of
 
-Source = Path | pd.DataFrame
+Source: TypeAlias = Path | pd.DataFrame
 
 
 def open_table(
