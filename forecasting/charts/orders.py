@@ -14,8 +14,8 @@ from forecasting.store.orders import OrderBook
 def stock_figure(book: OrderBook, settings: OrderSettings, line: pd.Series, height: int = 250) -> go.Figure:
     """`book` holds the one series, and `line` is its row of `order_rows`."""
     days, without, with_order = projected_stock(book.outlook, book.supply(settings), settings, line["order"])
-    moments, covered = book.moments(days), line["lead_time_days"] + settings.review_days
-    arrives, next_arrives = book.moments(np.array([line["lead_time_days"], covered])).tolist()
+    lead = line["lead_time_days"]
+    moments, covered = book.moments(days), lead + settings.review_days
     figure = new_figure("Units in stock", height=height)
     trace = {"mode": "lines", "hovertemplate": hover_units(with_order)}
     if line["order"] > 0:
@@ -34,11 +34,9 @@ def stock_figure(book: OrderBook, settings: OrderSettings, line: pd.Series, heig
         fill = {"fillcolor": palette.faded(palette.ONE_OFF, 0.09), "line": {"width": 0}, "layer": "below"}
         figure.add_shape(type="rect", xref="paper", x0=0, x1=1, y0=lowest, y1=0, **fill)
         _note(figure, "Owed to customers", palette.ONE_OFF, xref="paper", x=0, y=lowest, xanchor="left")
-    for moment, words, side in ((arrives, "Delivery", "left"), (next_arrives, "Next delivery", "right")):
-        if line["order"] > 0:
-            style = {"color": palette.faded(palette.SALES, 0.5), "width": 1}
-            figure.add_shape(type="line", x0=moment, x1=moment, yref="paper", y0=0, y1=1, line=style)
-            _note(figure, words, palette.SALES, x=moment, yref="paper", y=0, xanchor=side)
+    if line["order"] > 0:
+        arrives, side = moments[days == lead][0].item(), "right" if lead > covered / 4 else "left"
+        _note(figure, " This order arrives ", palette.FORECAST, x=arrives, y=with_order[days == lead][-1], xanchor=side)
     figure.layout.update(
         hovermode="x unified",
         xaxis={"type": "date", "hoverformat": "%a %-d %b %Y", "range": ends, "tickformat": "%-d %b", "nticks": 8},

@@ -70,7 +70,9 @@ def headline(book: OrderBook, rows: pd.DataFrame) -> None:
         card("To order", f"{compact(rows['order'].sum())} units", remark, f"The simple formula: {SIMPLE}")
     for column, (name, (outcome, meaning)) in zip(others, _WARNING_CARDS.items(), strict=True):
         with column:
-            if book.has_stock:
+            if name == "expiring" and book.has_stock and len(rows) and rows["shelf_life_days"].isna().all():
+                card(LISTS[name], MISSING, "Needs shelf lives", meaning)
+            elif book.has_stock:
                 count = counted(int((rows[name] > 0).sum()), "series")
                 card(LISTS[name], count, f"{compact(round(rows[name].sum()))} units {outcome}", meaning)
             else:

@@ -23,6 +23,9 @@ class KeptRun:
     created: datetime
     replay: bool
 
+    def origin_in(self, grid: Grid) -> int:
+        return int(grid.index_of(np.datetime64(self.origin)))
+
 
 def counted_runs(runs: Sequence[KeptRun], grid: Grid) -> list[KeptRun]:
     """One run an origin: the last one made at the time, or else the last replay. Oldest origin first.
@@ -31,7 +34,7 @@ def counted_runs(runs: Sequence[KeptRun], grid: Grid) -> list[KeptRun]:
     """
     chosen = {}
     for run in sorted(runs, key=lambda run: (not run.replay, run.created)):
-        if run.period == grid.period and grid.starts(grid.index_of(run.origin)) == np.datetime64(run.origin):
+        if run.period == grid.period and grid.starts(run.origin_in(grid)) == np.datetime64(run.origin):
             chosen[run.origin] = run
     return [chosen[origin] for origin in sorted(chosen)]
 

@@ -92,7 +92,7 @@ def _score(
     history = snapshot.history
     cells = []
     for key, run in runs.items():
-        origin = int(history.grid.index_of(kept_run(run).origin))
+        origin = kept_run(run).origin_in(history.grid)
         cells += [(key, period) for period in range(max(origin, 0), min(origin + run.settings.horizon, history.length))]
     due = pd.DataFrame(cells, columns=["run", "period"]).astype({"run": "str", "period": int})
     prints = np.zeros(len(due), dtype=np.uint64)

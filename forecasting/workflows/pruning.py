@@ -61,6 +61,6 @@ def _still_needed(snapshot: Snapshot) -> list[RunEntry]:
     waiting = [
         by_key[run.key]
         for run in counted
-        if history.grid.index_of(run.origin) + by_key[run.key].settings.horizon > history.length
+        if run.origin_in(history.grid) + by_key[run.key].settings.horizon > history.length
     ]
     return [*waiting, *(by_key[run.key] for run in counted[-TRACKED - 1 :])]

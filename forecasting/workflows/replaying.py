@@ -26,7 +26,7 @@ _LEAST_HISTORY = 4
 def open_origins(snapshot: Snapshot, periods: int) -> list[int]:
     """Those of the last `periods` that no run has forecast from, and that have some history before them."""
     history = snapshot.history
-    taken = {int(history.grid.index_of(run.origin)) for run in counted_runs(all_runs(snapshot), history.grid)}
+    taken = {run.origin_in(history.grid) for run in counted_runs(all_runs(snapshot), history.grid)}
     recent = range(max(history.length - periods, _LEAST_HISTORY), history.length)
     return [origin for origin in recent if origin not in taken]
 

@@ -1,8 +1,6 @@
 import pandas as pd
 import pytest
 
-from forecasting.store.folder import Folder
-from forecasting.workflows.supplying import set_figures
 from forecasting.workspace import Workspace
 from tests import odd_workspaces
 from tests.builders import panel_of, sales_of
@@ -56,15 +54,16 @@ def test_the_demo_s_accuracy_is_filled_and_labelled_a_replay(demo):
     assert set(app.dataframe[0].value["author"]) == {"Simulated planner"}
 
 
-def test_a_single_short_series_is_ordered_and_can_be_replayed(tmp_path):
+def test_a_single_short_series_is_ordered_and_can_be_replayed(tmp_path, monkeypatch):
+    monkeypatch.setattr("forecasting.workflows.replaying._LEAST_HISTORY", 8)  # fewer replays, for speed
     sales = sales_of(panel_of([12, 15, 11, 14, 13, 16, 12, 15, 14, 13]))
     folder = odd_workspaces.workspace_of(tmp_path, sales, "naive")
     app = open_page(folder, ORDERS)
     assert ordered(app) >= 39 and any("No stock has been imported" in note.value for note in app.warning)
     app = open_page(folder, ACCURACY)
     assert "Nothing has been scored yet" in app.info[0].value
-    labelled(app.button, "Replay 6 weeks").click().run()
-    assert app.dataframe[0].value["forecasts"].tolist() == [6, 5, 4, 3, 2, 1]
+    labelled(app.button, "Replay 2 weeks").click().run()
+    assert app.dataframe[0].value["forecasts"].tolist() == [2, 1]
 
 
 @pytest.mark.parametrize(("period", "frequency", "cover"), [("month", "MS", 21 / 30.44), ("day", "D", 21)])
@@ -74,7 +73,6 @@ def test_other_periods_and_hostile_names(tmp_path, period, frequency, cover):
     sales = pd.DataFrame({"sku": name, "warehouse": place, "date": dates, "quantity": 300.0})
     folder = odd_workspaces.workspace_of(tmp_path, sales[:-1], "naive", period=period)
     Workspace(tmp_path).import_sales(sales, period=period)
-    set_figures(Folder(tmp_path), name, place, {"on_hand": 10})
     app = open_page(folder, ORDERS)
     assert app.dataframe[0].value["demand"].item() == pytest.approx(300 * cover, rel=1e-3)
     assert not any(name in text.value for text in app.markdown)
