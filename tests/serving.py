@@ -81,11 +81,15 @@ def figures(app):
     }
 
 
-@contextmanager
-def serving(workspace, *options):
-    """`spikecast serve` on a free port, started in an empty folder. Gives its address."""
+def free_port():
     with socket.create_server(("127.0.0.1", 0)) as probe:
-        port = probe.getsockname()[1]
+        return probe.getsockname()[1]
+
+
+@contextmanager
+def serving(workspace, *options, port=None):
+    """`spikecast serve` on a free port, started in an empty folder. Gives its address."""
+    port = port or free_port()
     path = str(getattr(workspace, "path", workspace))
     command = [sys.executable, "-m", "forecasting", "serve", "--workspace", path, "--port", str(port), "--no-browser"]
     with tempfile.TemporaryDirectory() as folder, Path(folder, "log").open("w+") as log:

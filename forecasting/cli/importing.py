@@ -13,6 +13,8 @@ from forecasting.cli.options import (
     HorizonOption,
     MethodOption,
     NoSafetyRulesOption,
+    SchedulerOption,
+    WorkersOption,
     WorkspaceOption,
 )
 from forecasting.cli.terminal import progress_bar, show
@@ -114,6 +116,8 @@ def forecast(
     method: MethodOption = None,
     horizon: HorizonOption = None,
     no_safety_rules: NoSafetyRulesOption = False,
+    scheduler: SchedulerOption = None,
+    workers: WorkersOption = None,
     skipped_out: SkippedOut = None,
 ) -> None:
     """Import, forecast and export in one go, leaving no workspace."""
@@ -128,5 +132,5 @@ def forecast(
     with tempfile.TemporaryDirectory(prefix="spikecast-") as name:
         folder = Path(name)
         _import_sales([file], options, folder, country, skipped_out)
-        run(folder, method, horizon, no_safety_rules)
+        run(folder, method, horizon, no_safety_rules, scheduler, workers)
         export("forecasts", out, folder)

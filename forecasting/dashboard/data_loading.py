@@ -63,11 +63,12 @@ class _Upload:
 
 def load_sales(snapshot: Snapshot) -> None:
     if snapshot.manifest.simulated:
-        st.warning(
-            "This workspace holds the simulated demo. Keep your own sales apart from it: start Spikecast with "
-            "`spikecast serve`.",
+        st.info(
+            "This is the simulated demo, which is kept apart from real sales. To load your own, start Spikecast with "
+            "`spikecast serve` and come back to this page.",
             icon=":material/science:",
         )
+        return
     files = st.file_uploader(
         "Sales files: CSV, text, Excel, Parquet or DuckDB, as they came out of your system",
         accept_multiple_files=True,

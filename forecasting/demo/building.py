@@ -2,13 +2,14 @@
 
 import os
 import shutil
+from contextlib import suppress
 from dataclasses import replace
 from datetime import date
 from pathlib import Path
 
 from forecasting.demo.planning import add_planning
 from forecasting.demo.simulation import SETTINGS, grid_ending_last_week, simulate
-from forecasting.errors import InputError
+from forecasting.errors import InputError, WorkspaceError
 from forecasting.importing.options import ImportOptions
 from forecasting.importing.sales import import_sales
 from forecasting.progress import Progress, silent
@@ -47,14 +48,13 @@ def build_demo(path: Path | None = None, progress: Progress = silent, every: int
 
 
 def _cache() -> Path:
-    return (
-        Path(os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA") or Path.home() / ".cache") / "spikecast"
-    )
+    caches = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA") or Path.home() / ".cache"
+    return Path(caches, "spikecast")
 
 
 def _clear_earlier_demos() -> None:
-    """Each week has its own demo. One that sales were imported into is the user's now, and stays."""
+    """Each week has its own demo."""
     for manifest_path in _cache().glob(f"demo-*/{MANIFEST}"):
-        manifest = Folder(manifest_path.parent).manifest()
-        if manifest.simulated and len(manifest.imports) <= 1:
-            shutil.rmtree(manifest_path.parent, ignore_errors=True)
+        with suppress(WorkspaceError):
+            if Folder(manifest_path.parent).manifest().simulated:
+                shutil.rmtree(manifest_path.parent, ignore_errors=True)

@@ -69,6 +69,11 @@ def _prepare(
 ) -> tuple[ImportReport, Settled, ImportEntry | None]:
     if not sources:
         raise InputError("Name at least one file or table of sales.")
+    if (manifest := folder.manifest()).simulated and manifest.history:
+        raise InputError(
+            "This workspace is the simulated demo, and real sales would be mixed with it. "
+            "Start one of your own with: spikecast serve"
+        )
     history, built_on = History(), folder.manifest().history
     if built_on is not None and not options.replace:
         with Snapshot(folder) as snapshot:

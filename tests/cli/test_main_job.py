@@ -100,6 +100,10 @@ def test_the_demo_never_touches_a_users_workspace(spikecast, tmp_path):
     assert Folder(tmp_path / "mine").manifest() == before
 
 
+def test_real_sales_are_not_mixed_into_the_demo(spikecast, own_demo):
+    assert "simulated demo" in spikecast(f"import sales.csv --workspace {own_demo.path}")[2]
+
+
 def test_a_run_works_while_another_process_has_the_workspace_open(spikecast, tmp_path):
     spikecast("import sales.csv --workspace shared")
     spikecast("run --workspace shared --method naive")
