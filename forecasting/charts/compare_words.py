@@ -102,7 +102,9 @@ def finding(comparison: Comparison, board: pd.DataFrame, in_use: str | None = No
         headline = f"Keep {in_use}: {leader} leads, but not clearly."
     else:
         headline = (
-            f"Keep {leader}, though it is close." if leader == in_use else f"{leader} is the best bet, but it is close."
+            f"Keep {leader}: nothing here does better."
+            if leader == in_use
+            else f"{leader} is the best bet, but not a sure one."
         )
     return Finding(headline, f"{margin}. Its lead over {rivals} could be chance.", False)
 

@@ -48,5 +48,5 @@ def _fit_and_forecast(block: Block, outcome: Outcome, row: int) -> Exhibit:
         }
     )
     first = max(int(np.argmax(panel.values[0] > 0)), panel.length - _SHOWN_PERIODS)
-    caption = "A close fit to the past is no proof of a good forecast: the leaderboard is."
+    caption = "Fitted to the whole history. The leaderboard says how it does on periods it has not seen."
     return Exhibit("Fit and forecast", "lines", table[first:].dropna(axis=1, how="all"), caption, "Units")

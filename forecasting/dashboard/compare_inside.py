@@ -40,7 +40,7 @@ def inside_tab(snapshot: Snapshot, choice: Choice, result: Result) -> None:
     single = one_series(choice.request, result, row, method.name, chosen)
     with view:
         if chosen != compared:
-            _trial(snapshot, choice, result, row, single)
+            _trial(snapshot, choice, result, single)
         if inside := _inside(snapshot, single):
             if inside.fallback:
                 st.info(plain(f"{FALLBACK.name} stands in for {method.name} on this series: {inside.fallback}."))
@@ -93,15 +93,16 @@ def _inside(snapshot: Snapshot, single: Request) -> Inside | None:
     return held[key]
 
 
-def _trial(snapshot: Snapshot, choice: Choice, result: Result, row: int, single: Request) -> None:
+def _trial(snapshot: Snapshot, choice: Choice, result: Result, single: Request) -> None:
     """What the adjusted parameters do to this series' hold-out error, and a way to try them on the rest."""
     request, (name,) = choice.request, single.methods
     with st.container(horizontal=True, vertical_alignment="center", border=True):
-        if ground_for(snapshot, single.scope).seconds(single) <= _PATIENCE_SECONDS:
+        ground = ground_for(snapshot, single.scope)
+        if ground.seconds(single) <= _PATIENCE_SECONDS and ground.size.span > 2 * result.comparison.horizon:
             kept = memory(snapshot, single, "trials")
             both = (replace(single, parameters=request.parameters), single)
             before, after = (leaderboard(comparing.compare(snapshot, each, kept=kept))["wape"][0] for each in both)
-            st.markdown(f"Forecast error on this series: **{percent(after)}**, against {percent(before)} as compared.")
+            st.markdown(f"Forecast error on this series: **{percent(after)}**, against {percent(before)} before.")
         else:
             st.markdown("These settings are not yet in the comparison.")
         others = {other: values for other, values in request.parameters.items() if other != name}

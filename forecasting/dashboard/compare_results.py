@@ -95,7 +95,7 @@ def _obtain(snapshot: Snapshot, choice: Choice, listed: list[Saved], started: bo
         return held["result"]
     kept = _kept(snapshot, choice)
     seconds = choice.ground.seconds(request, kept)
-    patience = AT_ONCE_SECONDS * (2 if request.scope.case else 1)  # a case is worked out once for everybody
+    patience = AT_ONCE_SECONDS * (4 if request.scope.case else 1)  # a case is worked out once for everybody
     if not started and seconds <= patience and choice.ground.size.scored <= _MOST_SERIES_KEPT:
         with st.spinner("Comparing…"):
             comparison = comparing.compare(snapshot, request, kept=kept)
@@ -164,6 +164,10 @@ def _saved_menu(snapshot: Snapshot, listed: list[Saved], result: Result | None) 
         listed = [result.saved, *listed]
     if result and not result.saved:
         save_button("Save this comparison", _FORM, save, icon=":material/save:")
+    elif result:
+        st.button(
+            "Work this one out afresh", icon=":material/refresh:", on_click=start, args=(result.comparison.request,)
+        )
     if not listed:
         st.caption("Nothing is saved yet. A comparison started from a button or from `spikecast compare` is kept here.")
     for saved in listed:

@@ -47,8 +47,11 @@ def what_if_tab(snapshot: Snapshot, choice: Choice, result: Result) -> None:
             humidity = _reading("Mean humidity", expected.humidity, 0, 100)
         if (expected.temperature, expected.humidity, expected.weather) == (None, None, None):
             st.caption("These sales came without weather. Import them with a temperature column to vary it here.")
+    answer = cached(_supposing, snapshot, single, temperature, humidity, weather, int(day_type))
     with view:
-        _draw(snapshot, result, cached(_supposing, snapshot, single, temperature, humidity, weather, int(day_type)))
+        _draw(snapshot, result, answer)
+    st.markdown("**The similar days that the networks were trained on**")
+    show_frame(snapshot, answer.similar_days.replace({"Weather": WEATHER_TYPES}), "Similar days")
 
 
 def _reading(label: str, expected: float, lowest: float, highest: float) -> float:
@@ -85,5 +88,3 @@ def _draw(snapshot: Snapshot, result: Result, answer: WhatIf) -> None:
         st.warning(plain(note), icon=":material/warning:")
     st.markdown(f"**Errors**, on the similar days and a day ahead over the last {answer.trial_days} days")
     show_frame(snapshot, answer.errors, "Network errors")
-    st.markdown("**The similar days that the networks were trained on**")
-    show_frame(snapshot, answer.similar_days, "Similar days")

@@ -26,7 +26,7 @@ class Case:
 
     @property
     def label(self) -> str:
-        return f"{self.title} (simulated)" if self.simulated else self.title
+        return f"{self.title} ({'simulated' if self.simulated else 'real sales'})"
 
     @property
     def panel(self) -> Panel:
