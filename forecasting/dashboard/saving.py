@@ -27,7 +27,8 @@ def _attempt(form: str, save: Callable[[], str | None]) -> None:
     if not can_edit():
         return
     try:
-        done = save()
+        with st.spinner("Saving…"):
+            done = save()
     except SpikecastError as error:
         st.session_state[f"{form}_refusal"] = error
         if isinstance(error, ClashError):

@@ -1,5 +1,7 @@
 """Two Mondays in a planner's life, wholly in the browser, with the server restarted between them."""
 
+import re
+
 import pandas as pd
 import pytest
 from playwright.sync_api import expect
@@ -8,7 +10,7 @@ from forecasting.store.folder import Folder
 from tests.serving import serving, settle, visit
 from tests.shop import WEEKS, forecasts, shop_sales, table, week
 
-PATIENCE = 120_000
+PATIENCE = 90_000
 
 
 def press(tab, name, role="button"):
@@ -30,7 +32,7 @@ def import_and_run(tab, address, sales, file):
     sales.to_csv(file, index=False)
     visit(tab, f"{address}/Data")
     tab.locator("input[type=file]").set_input_files(file)
-    tab.get_by_role("button", name="upload Import").click()
+    tab.get_by_role("button", name=re.compile("Import$")).click()
     tab.get_by_role("button", name="Run the forecast").last.click()
     sees(tab, tab.get_by_role("heading", name="Overview"))
 
@@ -57,7 +59,7 @@ def test_decisions_outlive_a_restart_an_import_and_a_run_and_the_override_is_sco
         tab.get_by_role("textbox", name="Your name").fill("Ana")
         tab.keyboard.press("Enter")
         sees(tab, "above all Christmas")
-        press(tab, "edit Override")
+        press(tab, re.compile("Override$"))
         sees(tab, "Type new units")
         assert "sku=HAM" in tab.url
         type_in_first_week(tab, "260")
@@ -92,7 +94,7 @@ def test_decisions_outlive_a_restart_an_import_and_a_run_and_the_override_is_sco
         ]
         go_to(tab, "Decisions")
         for text in ("Hotel opening", "called one-off, cause named as Staff hampers"):
-            sees(tab, tab.get_by_role("gridcell", name=text))
+            sees(tab, tab.locator("td", has_text=text))
 
         go_to(tab, "Accuracy")
         press(tab, "Overrides scored", "tab")
