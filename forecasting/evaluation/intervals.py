@@ -20,6 +20,7 @@ _CLASS_EDGES = (0.08, 0.15, 0.3, 0.5, 0.8, 1.3)  # noise over level
 CLASSES = len(_CLASS_EDGES) + 1
 _MOST_SERIES, _FEWEST_ORIGINS, _MOST_ORIGINS = 2000, 6, 24
 _BACKTEST_SECONDS = 3.0  # by the method's own estimate, so the same data always gets the same backtest
+_ENOUGH_CASES = 600  # series x origins
 _ENOUGH_ERRORS = 150
 _NORMAL_TAIL = 1.6  # 1.28 standard deviations, in mean absolute errors
 _PRIOR_ERRORS = 8
@@ -59,6 +60,7 @@ def backtest_errors(method: Method, portfolio: Block, progress: Progress = silen
     affordable = _BACKTEST_SECONDS / method.seconds_per_series
     panel = portfolio.panel.sample(int(np.clip(affordable / _FEWEST_ORIGINS, 8, _MOST_SERIES)))
     count = int(np.clip(min(affordable, _MOST_SERIES * _FEWEST_ORIGINS) / len(panel), 2, _MOST_ORIGINS))
+    count = min(count, max(_ENOUGH_CASES // len(panel), 2 * _FEWEST_ORIGINS))
     earliest = max(length - horizon - max(panel.grid.period.season // 2, count), (length + 1) // 2)
     origins = np.unique(np.linspace(earliest, length, count, endpoint=False).astype(int))
     scaled, classes, learned = [np.empty((0, horizon))], [np.empty(0, int)], None

@@ -21,6 +21,8 @@ _FEWEST_PERIODS, _FEWEST_CASES, _CASES = 16, 2000, 60_000
 _ORIGINS, _LONGEST_HORIZON = 28, 56
 _REACH = {Period.WEEK: 104, Period.MONTH: 48, Period.DAY: 420, Period.HOUR: 24 * 60}  # periods back
 _REPLAYS_A_SERIES, _FEWEST_REPLAYS, _MOST_REPLAYS = 3, 3500, 14_000  # on three years of weeks
+_WAREHOUSES_A_SKU = 10  # warehouses share their surprises, so more SKUs teach more than more warehouses
+_CROWDING = 0.8
 _LARGEST_CUT = 0.5  # of the structural forecast: a slow mover's likeliest week is empty, but it still sells
 _LARGEST_CORRECTION = 3.0  # times the series' noise
 
@@ -66,7 +68,7 @@ def _cases(portfolio: Block) -> tuple[np.ndarray, np.ndarray, np.ndarray] | None
     replays = np.clip(_REPLAYS_A_SERIES * len(panel), _FEWEST_REPLAYS, _MOST_REPLAYS) * min(250 / panel.length, 1)
     # Origins crowd towards the present, which says most about what comes next.
     furthest = min(reach, panel.length - _FEWEST_PERIODS // 2)
-    back = np.unique(np.round(np.linspace(2**0.6, furthest**0.6, _ORIGINS) ** (1 / 0.6)).astype(int))
+    back = np.unique(np.round(np.linspace(2**_CROWDING, furthest**_CROWDING, _ORIGINS) ** (1 / _CROWDING)).astype(int))
     size = max(int(replays / len(back)), FEWEST_SERIES // 2)
     settings, replayed = replace(portfolio.settings, horizon=horizon), []
     for origin in (panel.length - back).tolist():
@@ -83,7 +85,7 @@ def _cases(portfolio: Block) -> tuple[np.ndarray, np.ndarray, np.ndarray] | None
     cases, scale = usable[drawn], scale[drawn]
     of_series = np.concatenate([features.of_series for features, *_ in replayed], axis=1)
     of_step = np.concatenate([features.of_step for features, *_ in replayed], axis=1)
-    inputs = np.concatenate([of_series[:, cases // horizon], of_step.reshape(len(of_step), -1)[:, cases]])
+    inputs = np.concatenate([of_series.take(cases // horizon, 1), of_step.reshape(len(of_step), -1).take(cases, 1)])
     return inputs, errors.ravel()[cases] / scale, -forecast.ravel()[cases] / scale
 
 
@@ -104,7 +106,7 @@ def _some_skus(panel: Panel, size: int, generator: np.random.Generator) -> Panel
         return panel
     starts = panel.sku_starts()
     counts, rows = np.diff(starts), []
-    most = max(size // min(len(counts), 6), 1)
+    most = max(size // len(counts), _WAREHOUSES_A_SKU)
     for sku in generator.permutation(len(counts))[:size].tolist():
         warehouses = range(counts[sku]) if counts[sku] <= most else generator.permutation(counts[sku])[:most]
         rows += [starts[sku] + warehouse for warehouse in warehouses]

@@ -49,7 +49,7 @@ def bin_edges(values: np.ndarray) -> np.ndarray:
 
 def binned(values: np.ndarray, edges: np.ndarray) -> np.ndarray:
     bins = np.zeros(values.shape, dtype=np.uint8)
-    for row, of_input, row_edges in zip(bins, values.astype(np.float32, copy=False), edges, strict=True):
+    for row, of_input, row_edges in zip(bins, np.ascontiguousarray(values, dtype=np.float32), edges, strict=True):
         (of_input > row_edges[:, None]).sum(axis=0, dtype=np.uint8, out=row)
     return bins
 
