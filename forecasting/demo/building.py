@@ -15,7 +15,7 @@ from forecasting.importing.sales import import_sales
 from forecasting.progress import Progress, silent
 from forecasting.store.folder import MANIFEST, Folder
 from forecasting.store.scores import update_scores
-from forecasting.workflows.replaying import replay
+from forecasting.workflows.replaying import replay, replay_with_plan
 from forecasting.workflows.running import run_forecast
 
 _REPLAYED_WEEKS = 8
@@ -36,13 +36,15 @@ def build_demo(path: Path | None = None, progress: Progress = silent, every: int
     if manifest.history is None:
         progress("Simulating sales", 0.0)
         import_sales(folder, [simulate(today, every)], ImportOptions(), progress)
+    plan = None
     if every == 1:
-        replay(folder, _REPLAYED_WEEKS, progress=progress)
+        # Learning is most of the wait, so the run goes on from what the replay learned.
+        _, plan = replay_with_plan(folder, _REPLAYED_WEEKS, None, progress)
     else:  # a thinned demo is wanted for being quick
         replay(folder, 2, replace(SETTINGS, method="moving-average"), progress)
     if manifest.decisions is None:
         add_planning(folder, folder.manifest().runs)
-    run_forecast(folder, progress=progress)
+    run_forecast(folder, progress=progress, plan=plan)
     update_scores(folder, progress)
     return folder
 

@@ -51,7 +51,7 @@ def read_supplies(
         for name in ("pack_size", "shelf_life_days"):
             if name in rows and (zero := rows[name] == 0).any():
                 rows[name] = rows[name].mask(zero)
-                notes.append(f"A {_LIMITS[name][0]} of 0 was taken as not given, in {counted(zero.sum(), 'row')}.")
+                notes.append(f"0 as the {_LIMITS[name][0]} was taken as not given, in {counted(zero.sum(), 'row')}.")
         check_figures(rows)
         merged = _once_each(rows)
         notes += _matches(merged, kind, series)

@@ -4,7 +4,7 @@ import time
 from dataclasses import replace
 
 from forecasting.errors import InputError
-from forecasting.pipeline import forecast_blocks
+from forecasting.pipeline import Plan, forecast_blocks
 from forecasting.planning.accuracy import counted_runs
 from forecasting.planning.replays import replayed
 from forecasting.progress import Progress, silent
@@ -35,6 +35,13 @@ def replay(
     folder: Folder, periods: int = USUAL_PERIODS, settings: Settings | None = None, progress: Progress = silent
 ) -> list[RunEntry]:
     """Make a run, marked as a replay, from each open origin. A run that exists is never replaced."""
+    return replay_with_plan(folder, periods, settings, progress)[0]
+
+
+def replay_with_plan(
+    folder: Folder, periods: int, settings: Settings | None, progress: Progress
+) -> tuple[list[RunEntry], Plan | None]:
+    """The replays, and the plan that the last of them was made with."""
     if periods < 1:
         raise InputError(f"A replay covers 1 period or more, not {periods}.")
     with Snapshot(folder) as snapshot:
@@ -43,6 +50,7 @@ def replay(
                 f"A replay needs more than {_LEAST_HISTORY} {history.period}s of sales, and there are {history.length}."
             )
     made: list[RunEntry] = []
+    plan = None
     with folder.writing() as manifest:
         progress("Reading the history", 0.0)
         with Snapshot(folder) as snapshot, snapshot.cursor() as cursor:
@@ -58,7 +66,7 @@ def replay(
             (folder.path / whole).unlink()
             made.append(RunEntry(file, now(), seen, plan.settings, seconds, fallbacks, replay=True, slim=True))
             folder.update(lambda current: _with_replay(current, made[-1]))
-    return made
+    return made, plan
 
 
 def replay_summary(folder: Folder, made: list[RunEntry]) -> list[str]:

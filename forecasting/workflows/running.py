@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from forecasting.methods.registry import method_named
 from forecasting.periods import Period
-from forecasting.pipeline import forecast_blocks, prepare
+from forecasting.pipeline import Plan, forecast_blocks, prepare
 from forecasting.progress import Progress, silent
 from forecasting.settings import NO_SAFETY_RULES, Settings
 from forecasting.store.decisions import deciding
@@ -34,8 +34,12 @@ def run_forecast(
     settings: Settings | None = None,
     progress: Progress = silent,
     workers: Workers | None = None,
+    plan: Plan | None = None,
 ) -> RunEntry:
-    """Forecast the current history, with the saved settings unless others are given."""
+    """Forecast the current history, with the saved settings unless others are given.
+
+    A `plan` already made with those settings saves learning again.
+    """
     with Snapshot(folder) as snapshot:
         _ = snapshot.history  # an empty workspace is refused before anything is created in it
     with folder.writing() as manifest:
@@ -44,7 +48,7 @@ def run_forecast(
         with Snapshot(folder) as snapshot, snapshot.cursor() as cursor:
             history, last_decision = snapshot.history, latest_decision(snapshot)
             panel = with_decisions(load_panel(snapshot), cursor)
-        plan = prepare(panel, settings, progress)
+        plan = plan or prepare(panel, settings, progress)
         file, fallbacks = write_run(folder, history, plan, forecast_blocks(panel, plan, progress, workers))
         notes = list(history.notes)
         if history.grid.period is not Period.WEEK:
