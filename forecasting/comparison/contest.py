@@ -53,7 +53,8 @@ class Size:
 def seconds_for(method: Method, size: Size, origins: int) -> float:
     """A rough forecast of a backtest's duration."""
     series = size.with_siblings + size.portfolio if method.learn else size.scored
-    return origins * series * method.seconds_per_series
+    # Methods state their cost on three years of weeks, and most read no more than the latest part of a long history.
+    return origins * series * method.seconds_per_series * min(max(size.span / 156, 1), 8)
 
 
 def run_contest(field: Field, request: Request, progress: Progress = silent, kept: Kept | None = None) -> Comparison:

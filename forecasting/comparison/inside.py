@@ -33,6 +33,7 @@ def look_inside(field: Field, method: Method, settings: Settings, parameters: Ma
     fallback = outcome.fallbacks.get(row, "")
     with np.errstate(all="ignore"):
         own = method.exhibits(block) if method.exhibits and not fallback else []
+    own = [exhibit for exhibit in own if exhibit.title != "Fit"]  # the last one shows that, and more
     return Inside([*own, _fit_and_forecast(block, outcome, row)], fallback)
 
 

@@ -1,6 +1,7 @@
 """What is kept between clicks. Published files never change, so their names are the keys."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any, Concatenate, ParamSpec, TypeVar
 
 import streamlit as st
@@ -34,8 +35,9 @@ def cached(
     """`query(snapshot, ...)`, worked out once for each state of the sales, runs and decisions.
 
     For named functions that read only the snapshot's tables, with arguments whose repr says all about them.
+    A review mark changes no figure, and does not count: a query of the log must name its latest line.
     """
-    manifest = snapshot.manifest
+    manifest = replace(snapshot.manifest, decisions=snapshot.manifest.before_marks or snapshot.manifest.decisions)
     files = (manifest.history and manifest.history.file, sorted(manifest.files()))
     key = repr((snapshot.folder.path, files, query.__module__, query.__qualname__, arguments, named))
     return _result(key, lambda: query(snapshot, *arguments, **named))

@@ -1,5 +1,6 @@
 """A finished comparison on the page: the answer first, then the tabs that back it up."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -56,7 +57,7 @@ def show_result(snapshot: Snapshot, choice: Choice, result: Result) -> None:
 
 
 def _downloads(result: Result, in_use: str | None) -> None:
-    files = {
+    files: dict[str, tuple[str, Callable[[], str | bytes]]] = {
         "Workbook": ("xlsx", partial(workbook, result.comparison, result.board, in_use)),
         "Report": ("html", partial(report, result.comparison, result.board, in_use)),
     }
@@ -133,7 +134,9 @@ def _forecasts(snapshot: Snapshot, result: Result) -> None:
         if len(series) > 1:
             names = {row: shortened(words.name_of(comparison, row), 80) for row in series.index[:_SERIES_LISTED]}
             options = {-1: f"All {len(series):,} series added up", **names}
-            chosen = st.selectbox("Series", options, format_func=options.get, label_visibility="collapsed", width=440)
+            chosen = st.selectbox(
+                "Series", list(options), 0, options.__getitem__, label_visibility="collapsed", width=440
+            )
             row = None if chosen == -1 else chosen
         st.caption("A forecast starts at each upright line. Click a method in the key to hide it.")
     chart(
@@ -169,12 +172,12 @@ def _where(result: Result) -> None:
         with right:
             st.markdown("**Series on which each was best**")
             chart(charts.wins(comparison, board), "compare_wins", "Series won by each method")
-    left, right = st.columns([3, 2]) if len(comparison.origins) > 1 else (st.container(), None)
-    with left:
+    steps, *origins = st.columns([3, 2] if len(comparison.origins) > 1 else 1)
+    with steps:
         st.markdown("**Error by step ahead**")
         chart(charts.error_by_step(comparison, board), "compare_steps", "Error by step ahead")
-    if right is not None:
-        with right:
+    if origins:
+        with origins[0]:
             st.markdown("**Error by origin**")
             by_origin = charts.error_by_origin(comparison, board).update_layout(showlegend=False)
             chart(by_origin, "compare_origins", "Error by origin")
@@ -183,7 +186,7 @@ def _where(result: Result) -> None:
 def _beside_paper(snapshot: Snapshot) -> None:
     from forecasting.comparison.cases.fries import errors_beside_paper
 
-    errors = st.cache_data(errors_beside_paper, show_spinner="Fitting the paper's methods…")()
+    errors = st.cache_data(show_spinner="Fitting the paper's methods…")(errors_beside_paper)()
     st.markdown(
         "The paper judges each method by its **fit** to all 36 months, and so does this table. With 38 parameters "
         "a curve can pass through every one of them: see the Leaderboard for how each does on months it has not seen."

@@ -54,12 +54,12 @@ def what_if_tab(snapshot: Snapshot, choice: Choice, result: Result) -> None:
     show_frame(snapshot, answer.similar_days.replace({"Weather": WEATHER_TYPES}), "Similar days")
 
 
-def _reading(label: str, expected: float, lowest: float, highest: float) -> float:
+def _reading(label: str, expected: float, lowest: int, highest: int) -> float:
     """The data's own scale is unknown: it may be Fahrenheit, or a share of 1."""
     if 0 < expected < 1 and lowest == 0:
         return st.slider(label, 0.0, 1.0, round(expected, 2))
-    reach = (min(lowest, round(expected)), max(highest, round(expected) + 20 * (lowest < 0)))
-    return st.slider(label, *map(int, reach), round(expected))
+    start = round(expected)
+    return st.slider(label, min(lowest, start), max(highest, start + 20 * (lowest < 0)), start)
 
 
 def _supposing(

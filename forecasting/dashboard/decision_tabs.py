@@ -14,6 +14,7 @@ from forecasting.dashboard.widgets import category_filter, filter_box, warehouse
 from forecasting.store.decisions import UNDOABLE
 from forecasting.store.overrides import Group, group_totals
 from forecasting.store.queries.decisions import decision_log, overrides_in_force
+from forecasting.store.revisions import latest_decision
 from forecasting.store.snapshot import Snapshot
 from forecasting.workflows.override_files import import_overrides
 from forecasting.workflows.overriding import first_open_period
@@ -36,7 +37,7 @@ def log_tab(snapshot: Snapshot) -> None:
         "status": Column("Undone", optional=True),
     }
     empty = "No decision matches." if search or kind else "No decisions yet. Overrides and spike verdicts will be here."
-    listing = decision_log(search, kind)
+    listing = decision_log(latest_decision(snapshot), search, kind)
     row = table(
         snapshot, listing, columns, "Decision log", choose=True, height_rows=12, empty=empty, opens_series=False
     )

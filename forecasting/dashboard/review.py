@@ -44,7 +44,7 @@ class _Review:
 
 def _review(snapshot: Snapshot) -> _Review:
     with st.spinner("Finding what needs a look…"):
-        return _Review(listed_for_review(snapshot), cached(review_marks, snapshot))
+        return _Review(listed_for_review(snapshot), review_marks(snapshot))
 
 
 def review_section(snapshot: Snapshot) -> None:

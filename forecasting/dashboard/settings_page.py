@@ -5,7 +5,7 @@ from dataclasses import replace
 import streamlit as st
 
 from forecasting.charts.changes import change_figure, change_text
-from forecasting.charts.wording import series_name
+from forecasting.charts.wording import counted, series_name
 from forecasting.dashboard.caching import cached
 from forecasting.dashboard.frame import out_of_date
 from forecasting.dashboard.identity import author, can_edit
@@ -113,6 +113,7 @@ def _draw(snapshot: Snapshot, preview: Preview) -> None:
     figure = change_figure(grid, preview.sales, preview.before, preview.after, ("Saved settings", "Your changes"), 250)
     chart(figure, "settings_effect", "The forecast with the saved settings and with your changes")
     effect = f"From {change_text(*preview.totals, periods, grid.period)}."
-    st.markdown(plain(effect) if preview.changed_periods else "These changes leave this series' forecast as it is.")
+    same = f"No change to this series over the next {counted(periods, grid.period)}."
+    st.markdown(plain(effect if preview.changed_periods else same))
     if preview.sampled:
         st.caption("The method learned from a sample of your series here, so a full run will differ a little.")

@@ -42,6 +42,7 @@ class Draft:
         self._changes.append(change)
 
     def published(self, manifest: Manifest, name: str) -> Manifest:
+        manifest = replace(manifest, before_marks=None)
         for change in self._changes:
             manifest = change(manifest)
         return replace(manifest, decisions=name)

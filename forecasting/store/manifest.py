@@ -62,6 +62,7 @@ class Manifest:
     decisions: str | None = None  # the decisions file, once there is one
     scores: str | None = None  # the accuracy record, likewise
     orders: OrderSettings = field(default_factory=OrderSettings)
+    before_marks: str | None = None  # the name of an earlier decisions file that differs only in review marks
 
     @property
     def history(self) -> ImportEntry | None:
@@ -82,6 +83,7 @@ class Manifest:
             "format": FORMAT,
             "simulated": self.simulated,
             "decisions": self.decisions,
+            "before_marks": self.before_marks,
             "scores": self.scores,
             "orders": asdict(self.orders),
             "settings": self.settings.to_json(),
@@ -107,6 +109,7 @@ class Manifest:
             plain.get("decisions"),
             plain.get("scores"),
             OrderSettings(**plain.get("orders", {})),
+            plain.get("before_marks"),
         )
 
 

@@ -59,7 +59,9 @@ def save_revision(draft: Draft, tables: Tables) -> None:
         ).df()
     connection.register("names", names)
     for table, rows in tables.by_name().items():
-        connection.register("piece", rows)
+        # A run made before an upgrade may lack columns that the engine now gives.
+        stored = connection.table(f"revised_{table}").columns
+        connection.register("piece", rows.select([name for name in rows.column_names if name in stored]))
         connection.execute(f"DELETE FROM revised_{table} WHERE series_id IN ?", [ids])
         joined = "JOIN names USING (series_id)" if table == "series" else ""
         connection.execute(f"INSERT INTO revised_{table} BY NAME FROM piece {joined}")

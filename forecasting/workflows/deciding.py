@@ -1,5 +1,6 @@
 """Deciding about a spike, marking a series reviewed, and taking any decision back."""
 
+from dataclasses import replace
 from datetime import datetime
 
 import pandas as pd
@@ -61,8 +62,10 @@ def decide_spike(
 def mark_reviewed(folder: Folder, sku: str, warehouse: str, author: str) -> None:
     """The mark belongs to the latest run: the next one starts a fresh list."""
     with deciding(folder) as draft:
+        unmarked = draft.snapshot.manifest.before_marks or draft.snapshot.manifest.decisions
         decision_id = draft.record("review", author, "Marked reviewed", "", sku, warehouse)
         draft.append("review_log", decision_id, sku, warehouse, draft.snapshot.run.file)
+        draft.also(lambda manifest: replace(manifest, before_marks=unmarked))
 
 
 def undo(folder: Folder, decision_id: int, author: str) -> None:

@@ -40,7 +40,7 @@ def import_overrides(folder: Folder, path: Path, options: ImportOptions, author:
             summary = save_cells(draft, cells.assign(seen=seen), author, reason, path.name)
             notes = _notes(cells, draft.snapshot.history.grid)
     except _Unchanged:
-        return [f"Nothing was changed: none of the {len(rows):,} numbers in {path.name} is an edit."]
+        return [f"Nothing was changed: no number in {path.name} was edited or is new."]
     same = len(rows) - len(cells)
     saved = f"Saved {len(cells):,} override{'s' * (len(cells) > 1)} as {author}. {summary}."
     return [saved, *[f"Left as they were, since they were not edited: {same:,} numbers."] * bool(same), *notes]

@@ -27,12 +27,13 @@ def texts(page):
 
 
 def test_a_series_marked_reviewed_leaves_the_list_until_that_is_undone(shop):
-    page = open_page(shop)
+    override_weeks(shop, "007", "North", {week(0): 1}, "Ben", "Closed", 0)
+    log, page = open_page(shop, "pages/Decisions.py"), open_page(shop)
     assert "add 600 units soon, above all Christmas" in texts(page)
     assert "All of these have been reviewed" in texts(press(page, "Mark reviewed, go to next"))
-    page = open_page(shop, "pages/Decisions.py")
-    press(page, "Undo")
-    assert table(shop, "decisions")["summary"].tolist() == ["Marked reviewed", "Undid: Marked reviewed"]
+    press(log.run(), "Undo")
+    assert table(shop, "decisions")["summary"].tolist()[1:] == ["Marked reviewed", "Undid: Marked reviewed"]
+    assert "above all Christmas" in texts(page.run())
 
 
 def test_an_override_needs_a_reason_and_tells_of_a_colleagues_change_before_replacing_it(shop):

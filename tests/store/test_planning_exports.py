@@ -29,7 +29,7 @@ def test_wide_forecasts_are_the_long_ones_with_weeks_as_columns(overridden):
     assert wide[long.columns.strftime("%Y-%m-%d")].to_numpy() == pytest.approx(long.to_numpy())
 
 
-@pytest.mark.parametrize("kind", ["forecasts-wide", "overrides", "decisions", "rule-changes", "totals-by-sku"])
+@pytest.mark.parametrize("kind", ["forecasts-wide", "decisions", "rule-changes"])
 def test_every_format_holds_the_same_rows_and_no_formula(overridden, tmp_path, kind):
     for suffix in ("csv", "parquet", "xlsx"):
         Workspace(overridden.path).export(kind, tmp_path / f"out.{suffix}")

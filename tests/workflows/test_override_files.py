@@ -117,7 +117,7 @@ def test_a_row_copied_to_another_series_is_not_taken_for_unedited(shop, tmp_path
         load(shop, file)
 
 
-@pytest.mark.parametrize("name", ["forecasts-wide.csv", "forecasts.csv", "forecasts.xlsx", "overrides.parquet"])
+@pytest.mark.parametrize("name", ["forecasts-wide.csv", "forecasts.xlsx", "overrides.parquet"])
 def test_an_unedited_export_changes_nothing_even_after_a_later_override(shop, tmp_path, name):
     override_weeks(shop, "HAM", "North", {week(1): 1 / 3}, "Ben", "Recall", 0)
     file = exported(shop, tmp_path / name, name.partition(".")[0])

@@ -23,6 +23,7 @@ class Case:
     origins: int
     simulated: bool = True
     country: str = ""
+    sku: str | None = None  # the only one to use, where the methods are slow
 
     @property
     def label(self) -> str:
@@ -30,7 +31,8 @@ class Case:
 
     @property
     def panel(self) -> Panel:
-        return _built(*self.builder)
+        panel = _built(*self.builder)
+        return panel if self.sku is None else panel.rows((panel.keys["sku"] == self.sku).to_numpy())
 
     def filling(self, request: Request) -> Request:
         """The request, with this case's choices wherever it has none."""
@@ -79,6 +81,7 @@ _CASES = (
         horizon=7,
         origins=8,
         country="GR",
+        sku="Full-fat milk 1 l (simulated)",
     ),
     Case(
         "drinks",

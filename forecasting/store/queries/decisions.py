@@ -14,10 +14,10 @@ _LOG = """
     FROM decisions.log LEFT JOIN decisions.log AS undoing ON undoing.decision_id = log.undone_by"""
 
 
-def decision_log(search: str = "", kind: str | None = None) -> Listing:
+def decision_log(latest: int, search: str = "", kind: str | None = None) -> Listing:
     where, words = _matching(search, "sku, warehouse, author, summary, reason")
-    sql = f"FROM ({_LOG}) WHERE kind = coalesce(?, kind) AND {where}"
-    return Listing(sql, "decision_id DESC", (_utc_offset(), kind, *words))
+    sql = f"FROM ({_LOG}) WHERE decision_id <= ? AND kind = coalesce(?, kind) AND {where}"
+    return Listing(sql, "decision_id DESC", (_utc_offset(), latest, kind, *words))
 
 
 def series_decisions(snapshot: Snapshot, sku: str, warehouse: str, since: datetime) -> pd.DataFrame:

@@ -1,0 +1,87 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from numpy.testing import assert_array_equal
+
+from forecasting.evaluation.backtest import backtest
+from forecasting.evaluation.intervals import backtest_errors
+from forecasting.methods.plans import as_planned_at
+from forecasting.methods.registry import method_named
+from forecasting.panel import Driver
+from forecasting.periods import Period
+from forecasting.pipeline import forecast_block, prepare
+from forecasting.settings import Settings
+from tests.builders import panel_of, run_of
+
+
+def outside(values, horizon, period=Period.WEEK, method="moving-average"):
+    forecasts = run_of(panel_of(values[:, :-horizon], period=period), method=method, horizon=horizon)["forecasts"]
+    actual = values[:, -horizon:].ravel()
+    return (actual < forecasts["lower"]).mean(), (actual > forecasts["upper"]).mean(), forecasts
+
+
+@pytest.mark.parametrize(
+    ("method", "period", "length", "horizon"),
+    [
+        ("auto", Period.WEEK, 140, 12),
+        ("hybrid", Period.WEEK, 160, 52),
+        ("naive", Period.MONTH, 48, 6),
+        ("moving-average", Period.DAY, 200, 28),
+    ],
+)
+def test_about_a_tenth_falls_beyond_each_end(method, period, length, horizon):
+    generator = np.random.default_rng(5)
+    count = 50 if method == "auto" else 300
+    spread = generator.uniform(0.05, 0.5, (count, 1))
+    values = generator.lognormal(generator.normal(4, 1, (count, 1)), spread, (count, length))
+    assert outside(values, horizon, period, method)[:2] == pytest.approx((0.1, 0.1), abs=0.04)
+
+
+def test_single_series_are_covered_on_average():
+    shares = [outside(np.random.default_rng(seed).normal(100, 10, (1, 120)), 12)[:2] for seed in range(25)]
+    assert np.mean(shares, axis=0) == pytest.approx((0.1, 0.1), abs=0.05)
+
+
+def test_the_interval_of_a_random_walk_widens_with_the_root_of_the_step():
+    values = 1000 + np.cumsum(np.random.default_rng(1).normal(0, 10, (400, 150)), axis=1)
+    width = outside(values, 9, method="naive")[2].eval("upper - lower").to_numpy().reshape(-1, 9).mean(axis=0)
+    assert width == pytest.approx(2 * 1.2816 * 10 * np.sqrt(np.arange(1, 10)), rel=0.15)
+
+
+def test_a_backtest_knows_plans_only_as_far_ahead_as_the_file_does():
+    flags = np.zeros((1, 40), np.float32)
+    flags[:, 34:] = np.nan
+    panel = panel_of(np.ones(30), drivers={Driver.PROMOTION: flags})
+    assert as_planned_at(panel, 20).drivers[Driver.PROMOTION].shape == (1, 24)
+
+
+def test_data_after_the_origin_changes_no_forecast_interval_weight_or_verdict():
+    generator, origin, settings = np.random.default_rng(8), 110, Settings(method="auto", horizon=6)
+    values = generator.poisson(60 * generator.choice([1, 4], (60, 125), p=[0.97, 0.03])) * 1.0
+    changed = values.copy()
+    changed[:, origin:] = generator.poisson(900, (60, 15)) * generator.integers(2, size=(60, 1))
+    skus, warehouses, auto = [f"S{row // 2:02}" for row in range(60)], ["North", "South"] * 30, method_named("auto")
+    honest, tampered = (panel_of(each, skus=skus, warehouses=warehouses) for each in (values, changed))
+
+    # One run sees a file that ends at the origin; the others a longer file, with another future, cut there.
+    short = replace(honest, values=values[:, :origin].copy())
+    plans = [prepare(panel, settings) for panel in (short, tampered.before(origin))]
+    first, second = (plan.methods[0] for plan in plans)
+    assert {"tree_leaves", "season_weights"} <= first.learned.keys()
+    for name, weights in first.learned.items():
+        assert_array_equal(weights, second.learned[name])
+    tables = forecast_block(plans[0], short)
+    assert len(tables.spikes)
+    for name, table in forecast_block(plans[1], tampered.before(origin)).by_name().items():
+        assert table.equals(tables.by_name()[name]), name
+    replayed = backtest(auto, auto.block(tampered, settings), np.ones(60, bool), [origin])
+    assert_array_equal(replayed.forecasts.ravel(), tables.forecasts["base"].to_numpy())
+
+
+def test_the_interval_backtest_never_shows_a_method_the_periods_it_is_scored_on():
+    naive, seen = method_named("naive"), []
+    spy = replace(naive, learn=lambda block: seen.append(block.panel.length) or {})
+    errors = backtest_errors(spy, spy.block(panel_of(np.arange(1.0, 101)), Settings(horizon=4)))
+    assert len(seen) == 1 and seen[0] < 100 - 4
+    assert np.nanmin(errors.scaled) > 0  # a rising line is always above its last known value
