@@ -56,7 +56,7 @@ class Grid:
             return self.starts(np.asarray(indices) + 1) - np.timedelta64(1, "D")
         return self.starts(indices)
 
-    def index_of(self, moments: ArrayLike) -> np.ndarray:
+    def index_of(self, moments: ArrayLike | datetime) -> np.ndarray:
         """The period that contains each moment. Start and end labels give the same answer."""
         seconds = np.asarray(moments, dtype="datetime64[s]")
         if self.period is Period.MONTH:

@@ -92,7 +92,7 @@ def _series(answer: Answer, error_class: np.ndarray) -> pa.Table:
     return pa.table(
         {
             "series_id": panel.keys.index.to_numpy(),
-            "kind": _words(kinds_of(panel, spikes.seasonal.any(axis=1)), KINDS),
+            "kind": _words(kinds_of(panel, spikes.any_seasonal), KINDS),
             "method": _words(fell_back.astype(int), [answer.method, answer.fallback_method]),
             "fallback": _by_row(outcome.fallbacks, len(panel)),
             "note": _by_row(outcome.notes, len(panel)),

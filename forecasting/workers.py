@@ -9,7 +9,9 @@ from typing import TypeVar
 
 from threadpoolctl import threadpool_limits
 
-Shared, Item, Result = TypeVar("Shared"), TypeVar("Item"), TypeVar("Result")
+Shared = TypeVar("Shared")
+Item = TypeVar("Item")
+Result = TypeVar("Result")
 
 
 def local_cores() -> int:

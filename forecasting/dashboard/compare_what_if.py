@@ -47,7 +47,7 @@ def what_if_tab(snapshot: Snapshot, choice: Choice, result: Result) -> None:
             humidity = _reading("Mean humidity", expected.humidity, 0, 100)
         if (expected.temperature, expected.humidity, expected.weather) == (None, None, None):
             st.caption("These sales came without weather. Import them with a temperature column to vary it here.")
-    answer = cached(_supposing, snapshot, single, temperature, humidity, weather, int(day_type))
+    answer = cached(_supposing, snapshot, single, temperature, humidity, weather, int(day_type or 0))
     with view:
         _draw(snapshot, result, answer)
     st.markdown("**The similar days that the networks were trained on**")

@@ -86,7 +86,7 @@ def _serve(settings: dict[str, Any]) -> None:
     from forecasting.dashboard.file_gate import FileGate
 
     # Streamlit would ask a public service for this machine's address when a stranger's page knocks.
-    net_util.get_external_ip = net_util.get_internal_ip = lambda: None
+    net_util.get_external_ip = net_util.get_internal_ip = lambda: None  # type: ignore[assignment]
     sys.argv = [str(bundled.ROOT / "app.py")]  # Streamlit looks for the theme beside the program
     st.App(sys.argv[0], middleware=[Middleware(FileGate)]).run(config=settings)
 

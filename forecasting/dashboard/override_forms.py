@@ -1,6 +1,7 @@
 """Overriding one series week by week, or changing what a series or a group comes to."""
 
 from collections.abc import Callable
+from datetime import datetime
 
 import pandas as pd
 import streamlit as st
@@ -55,7 +56,8 @@ def _period_by_period(
         st.info(_ALL_PAST, icon=":material/info:")
         return
     edits = _editor(weeks, story, field("override", sku, warehouse, weeks["date"].iloc[0], len(weeks)))
-    after, problem, quantities = weeks["forecast"], "", {}
+    after, problem = weeks["forecast"], ""
+    quantities: dict[datetime, float | None] = {}
     try:
         quantities, after = edited_periods(edits)
     except InputError as error:

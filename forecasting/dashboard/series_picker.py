@@ -72,7 +72,7 @@ def _stepper(snapshot: Snapshot, matches: Listing, total: int, position: int | N
         st.selectbox(
             "Series",
             list(names),
-            format_func=lambda key: series_name(*key, names.get(key, "")),
+            format_func=lambda key: series_name(key[0], key[1], names.get(key, "")),
             key="series_list",
             on_change=lambda: choose_series(*st.session_state["series_list"]),
             label_visibility="collapsed",

@@ -93,7 +93,7 @@ def _warehouse_places(warehouses: list[str], saved: Settings, country: str) -> d
             "place": st.column_config.SelectboxColumn(
                 "Its own country or region",
                 options=list(places),
-                format_func=places.__getitem__,
+                format_func=lambda code: places[str(code)],
                 help="Choose a country, and its regions join the list.",
             ),
         },
@@ -102,7 +102,7 @@ def _warehouse_places(warehouses: list[str], saved: Settings, country: str) -> d
         height=min(len(names), 11) * 30 + 37,
         alt="Places by warehouse",
     )
-    return dict(rows.dropna().itertuples(index=False))
+    return dict(pd.DataFrame(rows).dropna().itertuples(index=False))
 
 
 def band_form(snapshot: Snapshot, saved: Settings) -> dict[str, Any]:

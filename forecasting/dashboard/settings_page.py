@@ -93,14 +93,17 @@ def preview_panel(snapshot: Snapshot, opened: Settings, edited: Settings) -> Non
             series = st.selectbox(
                 "Series",
                 list(names),
-                format_func=lambda each: series_name(*each, names[each]),
+                format_func=lambda each: series_name(each[0], each[1], names[each]),
                 label_visibility="collapsed",
             )
             pressed = st.button("Preview", icon=":material/visibility:", disabled=edited == opened)
-        wanted = (series, snapshot.manifest, edited)
+        wanted, (sku, warehouse) = (series, snapshot.manifest, edited), series
         if pressed:
             with progress_bar("Forecasting this series") as progress:
-                st.session_state["settings_preview"] = (wanted, preview_settings(snapshot, *series, edited, progress))
+                st.session_state["settings_preview"] = (
+                    wanted,
+                    preview_settings(snapshot, sku, warehouse, edited, progress),
+                )
         shown, preview = st.session_state.get("settings_preview", (None, None))
         if shown == wanted:
             _draw(snapshot, preview)

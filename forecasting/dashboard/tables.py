@@ -139,13 +139,14 @@ class _Grid:
         modes: list[Any] = ["single-row-required", "single-cell"] * self.choose + ["single-column"] * self.paged
         widget = f"{self.rows_key}_grid"
         earlier_widget, earlier_row = st.session_state.get(f"{self.key}_marked", ("", 0))
+        on_select: Any = partial(self._clicked, widget, visible) if modes else "ignore"
         state: Any = st.dataframe(
             cells,
             height=min(len(cells), height_rows) * _ROW_PIXELS + 35,
             hide_index=True,
             column_config=config,
             key=widget,
-            on_select=partial(self._clicked, widget, visible) if modes else "ignore",
+            on_select=on_select,
             selection_mode=modes or "multi-row",
             selection_default={"selection": {"rows": [earlier_row]}} if earlier_widget == widget else None,
             row_height=_ROW_PIXELS,
@@ -161,7 +162,7 @@ class _Grid:
     def _clicked(self, widget: str, columns: Mapping[str, Column]) -> None:
         """A heading sorts, or reverses the order. Any cell marks its row."""
         selection = st.session_state[widget]["selection"]
-        if (name := next(iter(selection.get("columns", ())), None)) in columns:
+        if (name := next(iter(selection.get("columns", ())), "")) in columns:
             before = st.session_state.get(f"{self.key}_sort")
             descending = not before[1] if before and before[0] == name else columns[name].kind != "text"
             st.session_state[f"{self.key}_sort"] = (name, descending)

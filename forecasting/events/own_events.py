@@ -35,7 +35,7 @@ def events_from(rows: pd.DataFrame) -> tuple[OwnEvent, ...]:
             raise InputError(f"'{name}' is listed both for all warehouses and for {warehouse}. Choose one.")
         dates = tuple(sorted(set(own["date"].dt.date)))
         places.setdefault((name, dates, _window(name, own)), []).extend([warehouse] * bool(warehouse))
-    return tuple(OwnEvent(*event, tuple(warehouses)) for event, warehouses in places.items())
+    return tuple(OwnEvent(name, dates, window, tuple(where)) for (name, dates, window), where in places.items())
 
 
 def _window(name: str, rows: pd.DataFrame) -> Window:

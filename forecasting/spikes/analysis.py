@@ -36,6 +36,11 @@ class Spikes:
         return np.abs(self.verdict) == SEASONAL
 
     @property
+    def any_seasonal(self) -> np.ndarray:
+        """One value a series."""
+        return np.logical_or.reduce(self.seasonal, axis=1)
+
+    @property
     def spike_free(self) -> np.ndarray:
         return np.where(self.verdict != 0, self.normal, self.demand)
 

@@ -34,7 +34,10 @@ def list_spikes(spikes: Spikes, timeline: Timeline, rows: np.ndarray) -> SpikeLi
     cases = np.column_stack([timeline.event[peak], timeline.year[peak], verdict, spikes.decided[row, peak], findings])
     packed = np.ascontiguousarray(cases, dtype=np.int16).view(f"V{2 * cases.shape[1]}").ravel()
     _, examples, reason = np.unique(packed, return_index=True, return_inverse=True)
-    reasons = [_reason(timeline, *case[:4], case[4:]) for case in cases[examples].tolist()]
+    reasons = [
+        _reason(timeline, event, year, judged, decided, by_year)
+        for event, year, judged, decided, *by_year in cases[examples].tolist()
+    ]
     return SpikeList(row, first, peak, last, periods, findings, reason, reasons)
 
 

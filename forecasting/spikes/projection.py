@@ -19,7 +19,7 @@ def project(spikes: Spikes, timelines: list[tuple[Timeline, np.ndarray]], level:
     A spike is measured against the normal demand of its time, so it shrinks or grows with the level.
     """
     effect = np.zeros(level.shape)
-    length, spiking = spikes.demand.shape[1], spikes.seasonal.any(axis=1)
+    length, spiking = spikes.demand.shape[1], spikes.any_seasonal
     for timeline, all_rows in timelines:
         rows = all_rows[spiking[all_rows]]
         if not len(rows):

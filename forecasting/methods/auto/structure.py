@@ -75,7 +75,7 @@ def structure_of(block: Block) -> Structure:
     levels = levels_of(paths, history.repeatable * busy, past * busy, period, siblings)
     start = start_of(block, levels.far, (~np.isnan(history.sold)).sum(axis=1), siblings)
 
-    kinds = kinds_of(replace(panel, values=demand_of(panel)), block.spikes.seasonal.any(axis=1))
+    kinds = kinds_of(replace(panel, values=demand_of(panel)), block.spikes.any_seasonal)
     selling = ((kinds != WITHDRAWN) & ((kinds != NEVER_SOLD) | start.from_like))[:, None]
     own = (1 - start.share)[:, None] * selling
     level = own * (levels.far * (1 + _usual_extra(history, period.per_year)))[:, None]

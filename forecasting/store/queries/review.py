@@ -104,7 +104,7 @@ def _record(said: np.ndarray, actual: np.ndarray) -> pd.DataFrame:
 
 
 def _origin(run: RunEntry) -> np.datetime64:
-    return run.history.grid.starts(run.history.length)[()]
+    return np.datetime64(run.history.grid.starts(run.history.length).item(), "s")
 
 
 def _earlier_runs(manifest: Manifest) -> list[RunEntry]:
