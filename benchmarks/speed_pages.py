@@ -19,14 +19,16 @@ _REPEATS = 3
 # Notes when the page was last busy, and when the user last acted.
 _WATCH = """
 for (const kind of ['click', 'keydown']) addEventListener(kind, () => window.acted = performance.now(), true);
-setInterval(() => {
+const look = () => {
     const busy = document.querySelector('[data-testid=stApp]')?.dataset.testScriptState !== 'notRunning'
         || document.querySelector('[data-testid=stSkeleton], [data-stale=true]')
         || [...document.querySelectorAll('[data-testid=stPlotlyChart]')].some(
             chart => chart.offsetParent && !chart.querySelector('.main-svg'));
     if (busy || window.wasBusy) window.lastBusy = performance.now();
     window.wasBusy = Boolean(busy);
-}, 20)"""
+};
+setInterval(look, 20);
+new MutationObserver(look).observe(document, {subtree: true, attributeFilter: ['data-test-script-state']})"""
 _QUIET = "() => window.lastBusy > (window.acted ?? 0) && performance.now() - window.lastBusy > 700"
 
 
@@ -56,7 +58,7 @@ def _choose_warehouse(tab: Page, warehouse: str) -> None:
 
 def _timed(tab: Page, act: Callable[[], None]) -> float:
     act()
-    tab.wait_for_function(_QUIET, polling=200, timeout=300_000)
+    tab.wait_for_function(_QUIET, polling=200, timeout=60_000)
     if tab.get_by_test_id("stException").count():
         sys.exit(f"{tab.url} shows an exception")
     return float(tab.evaluate("window.lastBusy - window.acted")) / 1000

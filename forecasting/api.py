@@ -8,6 +8,9 @@ from typing import Any
 import pandas as pd
 
 from forecasting.comparison.request import USUAL_SAMPLE
+from forecasting.importing.options import ImportOptions
+from forecasting.store.connection import connect
+from forecasting.workflows.one_go import forecast_file, settings_for
 from forecasting.workspace import Workspace
 
 
@@ -25,11 +28,11 @@ def forecast(
     Returns a row for each series and period: `sku, warehouse, date, method, base, forecast, lower, upper,
     rule, fallback`. `import_options` are those of `spikecast import`. Bad input raises `InputError`.
     """
-    with tempfile.TemporaryDirectory(prefix="spikecast-") as folder:
-        workspace = Workspace(folder)
-        workspace.import_sales(sales, country=country, **import_options)
-        workspace.run(method=method, horizon=horizon, safety_rules=safety_rules)
-        return workspace.table("forecasts")
+    source = sales if isinstance(sales, pd.DataFrame) else Path(sales)
+    settings = settings_for(country, method, horizon, safety_rules)
+    forecasts = forecast_file(source, ImportOptions(**import_options), settings)
+    with connect() as connection:
+        return connection.from_arrow(forecasts.table).df()
 
 
 def compare(

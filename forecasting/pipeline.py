@@ -1,21 +1,24 @@
 """A run, in order: learn from the portfolio, then for each block spikes, method, safety rules and intervals."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
+import pyarrow as pa
 
-from forecasting.evaluation.intervals import backtest_errors, bounds, error_quantiles
+from forecasting.evaluation.intervals import backtest_errors, bounds, error_quantiles, error_scale
 from forecasting.evaluation.ordering import summed_error_quantiles
-from forecasting.methods.contract import Block, Learned, Method
+from forecasting.methods.contract import Learned
 from forecasting.methods.guard import FALLBACK, guarded, learn
 from forecasting.methods.registry import method_named
 from forecasting.panel import Panel
 from forecasting.progress import Progress, silent
-from forecasting.results import Answer, Tables, tables_of
+from forecasting.results import Answer, Tables, bare_table, tables_of
 from forecasting.safety import apply_rules
 from forecasting.settings import Adoption, Settings
-from forecasting.workers import Workers
+from forecasting.workers import Result, Workers
 
 _LARGEST_BLOCK_CELLS = 400_000  # series x periods: a block's arrays stay near the processor's cache
 _BLOCK_SECONDS = 2.0
@@ -48,29 +51,32 @@ def prepare(panel: Panel, settings: Settings, progress: Progress = silent) -> Pl
         method = method_named(name)
         portfolio = method.block(panel, settings, parameters)
         progress("Learning from all series", 0.0)
-        learned = learn(method, portfolio)
         if not method.learn and (chosen == index).any() and (chosen != index).any():
             portfolio = replace(portfolio, panel=panel.rows(chosen == index))
-        errors = backtest_errors(method, portfolio, progress)
+        with ThreadPoolExecutor(1) as beside:
+            learning = beside.submit(learn, method, portfolio)
+            errors = backtest_errors(method, portfolio, progress)
+        learned = learning.result()
         prepared.append(Prepared(name, parameters, learned, error_quantiles(errors), summed_error_quantiles(errors)))
     return Plan(settings, tuple(prepared))
 
 
-def forecast_blocks(
+def over_blocks(
+    work: Callable[[Plan, Panel], Result],
     panel: Panel,
     plan: Plan,
     progress: Progress = silent,
     workers: Workers | None = None,
     block_size: int | None = None,
-) -> Iterator[Tables]:
+) -> Iterator[Result]:
     """Every block's results, in series order. They depend on neither the workers nor the block size."""
     cost = method_named(plan.settings.method).seconds_per_series
     size = block_size or max(1, min(_LARGEST_BLOCK_CELLS // panel.length, int(_BLOCK_SECONDS / cost)))
     blocks = panel.blocks(size)
     progress("Forecasting", 0.0)
-    results = (workers or Workers()).map(forecast_block, plan, (panel.rows(rows) for rows in blocks))
-    for rows, tables in zip(blocks, results, strict=True):
-        yield tables
+    results = (workers or Workers()).map(work, plan, (panel.rows(rows) for rows in blocks))
+    for rows, result in zip(blocks, results, strict=True):
+        yield result
         progress("Forecasting", rows.stop / len(panel))
 
 
@@ -80,20 +86,30 @@ def forecast_block(plan: Plan, panel: Panel) -> Tables:
     pieces = []
     for index in np.unique(chosen):
         prepared, wanted = plan.methods[index], chosen == index
-        method = method_named(prepared.method)
         # A method that learns may also borrow between warehouses, so it sees the ones it is not chosen for.
-        seen = panel if method.learn or wanted.all() else panel.rows(wanted)
-        block = replace(method.block(seen, plan.settings, prepared.parameters), learned=prepared.learned)
-        pieces.append(tables_of(_answer(method, block, prepared.quantiles)).only(panel.keys.index[wanted]))
+        seen = panel if method_named(prepared.method).learn or wanted.all() else panel.rows(wanted)
+        pieces.append(tables_of(_answer(prepared, seen, plan.settings)).only(panel.keys.index[wanted]))
     return Tables.joined(pieces)
 
 
-def _answer(method: Method, block: Block, quantiles: np.ndarray) -> Answer:
+forecast_blocks = partial(over_blocks, forecast_block)
+
+
+def bare_forecasts(plan: Plan, panel: Panel) -> pa.Table:
+    """The forecasts of `forecast_block` without their reasons, for a plan with one method."""
+    (prepared,) = plan.methods
+    return bare_table(_answer(prepared, panel, plan.settings))
+
+
+def _answer(prepared: Prepared, panel: Panel, settings: Settings) -> Answer:
+    method = method_named(prepared.method)
+    block = replace(method.block(panel, settings, prepared.parameters), learned=prepared.learned)
     outcome = guarded(method, block)
     rules = apply_rules(block, outcome.base, method.rules_read_raw_history)
     final = outcome.base + rules.added
-    lower, upper = bounds(quantiles, block.panel, outcome.base, final)
-    return Answer(block, method.name, FALLBACK.name, outcome, rules, final, lower, upper)
+    scale, classes = error_scale(panel, outcome.base)
+    lower, upper = bounds(prepared.quantiles[classes], scale, outcome.base, final)
+    return Answer(block, method.name, FALLBACK.name, outcome, rules, final, lower, upper, scale, classes)
 
 
 def _choices(settings: Settings) -> list[tuple[str, dict[str, float]]]:

@@ -9,7 +9,6 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from forecasting.evaluation.intervals import error_scale
 from forecasting.evaluation.ordering import recent_daily_sales
 from forecasting.events.timeline import Timeline
 from forecasting.kinds import KINDS, kinds_of
@@ -34,6 +33,8 @@ class Answer:
     final: np.ndarray
     lower: np.ndarray
     upper: np.ndarray
+    error_scale: np.ndarray
+    error_class: np.ndarray
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,8 +67,22 @@ class Tables:
 def tables_of(answer: Answer) -> Tables:
     listed = [_spike_tables(answer.block, timeline, rows) for timeline, rows in answer.block.timelines]
     spikes, evidence = (pa.concat_tables(tables) for tables in zip(*listed, strict=True))
-    scale, error_class = error_scale(answer.block.panel, answer.outcome.base)
-    return Tables(_series(answer, error_class), _forecasts(answer, scale), spikes, evidence, _rules(answer))
+    return Tables(_series(answer), _forecasts(answer), spikes, evidence, _rules(answer))
+
+
+def bare_table(answer: Answer) -> pa.Table:
+    """A row for each series and period, in that order."""
+    series = np.repeat(np.arange(len(answer.final)), answer.final.shape[1])
+    method, fallback = (column.dictionary_encode().take(series) for column in _method_and_fallback(answer))
+    numbers = {"base": answer.outcome.base, "forecast": answer.final, "lower": answer.lower, "upper": answer.upper}
+    flat = {name: values.ravel() for name, values in numbers.items()}
+    return pa.table({"method": method, **flat, "rule": _words(answer.rules.raised_by, RULES), "fallback": fallback})
+
+
+def _method_and_fallback(answer: Answer) -> tuple[pa.Array, pa.Array]:
+    count, fallbacks = len(answer.final), answer.outcome.fallbacks
+    fell_back = np.isin(np.arange(count), list(fallbacks))
+    return _words(fell_back.astype(int), [answer.method, answer.fallback_method]), _by_row(fallbacks, count)
 
 
 def _words(codes: np.ndarray, words: Sequence[str]) -> pa.Array:
@@ -86,15 +101,15 @@ def _numbers(values: np.ndarray) -> pa.Array:
     return pa.array(values, from_pandas=True)  # NaN becomes NULL
 
 
-def _series(answer: Answer, error_class: np.ndarray) -> pa.Table:
+def _series(answer: Answer) -> pa.Table:
     panel, spikes, outcome = answer.block.panel, answer.block.spikes, answer.outcome
-    fell_back = np.isin(np.arange(len(panel)), list(outcome.fallbacks))
+    method, fallback = _method_and_fallback(answer)
     return pa.table(
         {
             "series_id": panel.keys.index.to_numpy(),
             "kind": _words(kinds_of(panel, spikes.any_seasonal), KINDS),
-            "method": _words(fell_back.astype(int), [answer.method, answer.fallback_method]),
-            "fallback": _by_row(outcome.fallbacks, len(panel)),
+            "method": method,
+            "fallback": fallback,
             "note": _by_row(outcome.notes, len(panel)),
             "band_lower": _numbers(spikes.band[:, 0]),
             "band_upper": _numbers(spikes.band[:, 1]),
@@ -103,12 +118,12 @@ def _series(answer: Answer, error_class: np.ndarray) -> pa.Table:
             "forecast_total": answer.final.sum(axis=1),
             "safety_total": answer.rules.added.sum(axis=1),
             "recent_daily": _numbers(recent_daily_sales(panel)),
-            "error_class": error_class,
+            "error_class": answer.error_class,
         }
     )
 
 
-def _forecasts(answer: Answer, scale: np.ndarray) -> pa.Table:
+def _forecasts(answer: Answer) -> pa.Table:
     block, (count, horizon) = answer.block, answer.final.shape
     steps, panel = np.arange(horizon), block.panel
     names: list[str] = []
@@ -127,7 +142,7 @@ def _forecasts(answer: Answer, scale: np.ndarray) -> pa.Table:
             "forecast": answer.final.ravel(),
             "lower": answer.lower.ravel(),
             "upper": answer.upper.ravel(),
-            "error_scale": scale.ravel().astype(np.float32),
+            "error_scale": answer.error_scale.ravel().astype(np.float32),
             "rule": _words(answer.rules.raised_by, RULES),
             "event_name": _words(events, names),
             **{part.value: parts.get(part, nothing).ravel() for part in Part},

@@ -1,9 +1,9 @@
 """The commands that read users' files."""
 
-import tempfile
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Literal
 
 from typer import Argument, Option
 
@@ -20,6 +20,9 @@ from forecasting.cli.options import (
 from forecasting.cli.terminal import progress_bar, show
 from forecasting.errors import InputError
 from forecasting.importing.options import ImportOptions
+
+if TYPE_CHECKING:
+    from forecasting.importing.report import ImportReport
 
 Kind = Annotated[Literal["sales", "items", "stock", "events", "overrides"], Option(help="What the files hold.")]
 Afresh = Annotated[bool, Option("--replace", help="Start the history afresh with these files.")]
@@ -52,16 +55,28 @@ def _import_sales(
 ) -> None:
     from forecasting.events.countries import checked_country
     from forecasting.importing.sales import import_sales
-    from forecasting.store.spreadsheets import checked_destination, csv_bytes, replacing
     from forecasting.workspace import folder_at
 
     place = None if country is None else checked_country(country)
-    if skipped_out is not None:
-        skipped_out = checked_destination(skipped_out)
-        if skipped_out.suffix.lower() != ".csv" or skipped_out.resolve() in [file.resolve() for file in files]:
-            raise InputError(f"--skipped-out must name a .csv file other than the sales, not '{skipped_out}'.")
+    skipped_out = _checked_for_skipped(skipped_out, files)
     with progress_bar() as progress:
         report = import_sales(folder_at(workspace), files, options, progress, place)
+    _tell(report, skipped_out)
+
+
+def _checked_for_skipped(path: Path | None, files: list[Path]) -> Path | None:
+    from forecasting.store.spreadsheets import checked_destination
+
+    if path is not None:
+        path = checked_destination(path)
+        if path.suffix.lower() != ".csv" or path.resolve() in [file.resolve() for file in files]:
+            raise InputError(f"--skipped-out must name a .csv file other than the sales, not '{path}'.")
+    return path
+
+
+def _tell(report: "ImportReport", skipped_out: Path | None) -> None:
+    from forecasting.store.spreadsheets import csv_bytes, replacing
+
     show(report.lines())
     if skipped_out is not None and report.skipped is not None:
         with replacing(skipped_out) as draft:
@@ -121,16 +136,18 @@ def forecast(
     skipped_out: SkippedOut = None,
 ) -> None:
     """Import, forecast and export in one go, leaving no workspace."""
-    from forecasting.cli.running import export, run
-    from forecasting.settings import Settings
-    from forecasting.store.spreadsheets import checked_destination
-    from forecasting.workflows.running import for_this_run
+    from forecasting.cluster import workers_for
+    from forecasting.store.connection import connect
+    from forecasting.store.spreadsheets import checked_destination, write_table
+    from forecasting.workflows.one_go import forecast_file, settings_for
+    from forecasting.workflows.running import run_summary
 
     if checked_destination(out).resolve() == file.expanduser().resolve():
         raise InputError(f"--out names the sales file itself, '{file}'. Choose another name.")
-    for_this_run(Settings(), method, horizon)  # refuse a bad option before the long work
-    with tempfile.TemporaryDirectory(prefix="spikecast-") as name:
-        folder = Path(name)
-        _import_sales([file], options, folder, country, skipped_out)
-        run(folder, method, horizon, no_safety_rules, scheduler, workers)
-        export("forecasts", out, folder)
+    settings, cores = settings_for(country, method, horizon, not no_safety_rules), workers_for(scheduler, workers)
+    tell = partial(_tell, skipped_out=_checked_for_skipped(skipped_out, [file]))
+    with progress_bar() as progress, connect() as connection:
+        forecasts = forecast_file(file, options, settings, progress, cores, tell)
+        progress(f"Writing {out.name}", 0.0)
+        write_table(connection.from_arrow(forecasts.table), out, "Forecasts")
+    show([*run_summary(forecasts.run), f"Wrote forecasts to {out}."])

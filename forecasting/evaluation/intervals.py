@@ -8,12 +8,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from forecasting.compiled import kernel
 from forecasting.methods.contract import Block, Method
 from forecasting.methods.guard import guarded, learn
 from forecasting.methods.plans import as_planned_at
 from forecasting.panel import Panel
 from forecasting.progress import Progress, silent
-from forecasting.smoothing import smoothed
 
 TAILS = (0.1, 0.9)
 _CLASS_EDGES = (0.08, 0.15, 0.3, 0.5, 0.8, 1.3)  # noise over level
@@ -36,14 +36,29 @@ class Errors:
 
 def noise_of(panel: Panel) -> tuple[np.ndarray, np.ndarray]:
     """Each series' recent mean absolute error under simple smoothing, and its mean demand over that time."""
-    values = panel.values
     memory = 2 / (max(panel.grid.period.season, 28) + 1)
-    misses = np.abs(values[:, 1:] - smoothed(values, 0.3)[:, :-1])
-    level = np.nan_to_num(smoothed(values, memory)[:, -1])
-    noise = np.nan_to_num(smoothed(misses, memory)[:, -1]) if panel.length > 1 else np.zeros(len(panel))
+    noise, level, count = means = np.zeros((3, len(panel)))
+    _fading_means(np.ascontiguousarray(panel.values, dtype=np.float64), 0.7, 1 - memory, means)
     # A short history has not shown its noise yet: assume a third of the level until it does.
-    trust = 1 - 0.8 ** (~np.isnan(misses)).sum(axis=1)
+    trust = 1 - 0.8**count
     return trust * noise + (1 - trust) * level / 3, level
+
+
+@kernel
+def _fading_means(values: np.ndarray, fast: float, slow: float, means: np.ndarray) -> None:
+    """By row of `means`: the slow mean of the fast mean's misses, the slow mean of demand, and the misses counted."""
+    for row in range(len(values)):
+        near, near_weight, level, level_weight, missed, missed_weight, count = 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0
+        for value in values[row]:
+            if np.isnan(value):
+                continue
+            if near_weight:
+                missed, missed_weight = slow * missed + abs(value - near / near_weight), slow * missed_weight + 1
+                count += 1
+            near, near_weight = fast * near + value, fast * near_weight + 1
+            level, level_weight = slow * level + value, slow * level_weight + 1
+        means[0, row], means[1, row] = missed / max(missed_weight, 1.0), level / max(level_weight, 1.0)
+        means[2, row] = count
 
 
 def error_scale(panel: Panel, base: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -110,8 +125,12 @@ def _nearest(distance: np.ndarray, counts: np.ndarray, enough: int) -> np.ndarra
     return distance <= np.searchsorted(within, enough)
 
 
-def bounds(quantiles: np.ndarray, panel: Panel, base: np.ndarray, final: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The interval around the method's forecast, stretched if need be to hold the final one."""
-    scale, classes = error_scale(panel, base)
-    lower, upper = (base + scale * quantiles[classes, :, end] for end in (0, 1))
+def bounds(
+    quantiles: np.ndarray, scale: np.ndarray, base: np.ndarray, final: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """The interval around the method's forecast, stretched if need be to hold the final one.
+
+    `quantiles` are series x horizon x TAILS.
+    """
+    lower, upper = (base + scale * quantiles[..., end] for end in (0, 1))
     return np.clip(lower, 0, base), np.maximum(upper, final)

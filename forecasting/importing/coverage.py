@@ -5,6 +5,7 @@ from datetime import datetime
 import numpy as np
 
 from forecasting.importing.spacing import Calendar
+from forecasting.importing.table import looked_up
 from forecasting.periods import Grid, Period
 from forecasting.store.facts import Facts, moments_of
 
@@ -35,9 +36,8 @@ def periods_of(grid: Grid, ticks: np.ndarray) -> np.ndarray:
     if not len(ticks):
         return ticks
     first = int(ticks.min())
-    return grid.index_of(moments_of(np.arange(first, int(ticks.max()) + 1), grid.period)).astype(np.int32)[
-        ticks - first
-    ]
+    table = grid.index_of(moments_of(np.arange(first, int(ticks.max()) + 1), grid.period))
+    return looked_up(table.astype(np.int32), ticks, first)
 
 
 def span_of(sold: np.ndarray, calendar: Calendar) -> list[int]:

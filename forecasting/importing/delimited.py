@@ -16,10 +16,9 @@ from forecasting.errors import InputError
 from forecasting.importing import limits
 from forecasting.importing.decoding import pieces
 from forecasting.importing.header_row import find_headers
-from forecasting.importing.table import SAMPLE_ROWS, Cells, Table, cell_text, column_of_arrow, joined
+from forecasting.importing.table import SAMPLE_ROWS, THREADS, Cells, Table, cell_text, column_of_arrow, joined_columns
 
 _SEPARATORS = ("\t", ";", "|", ",")
-_THREADS = min(pa.cpu_count(), 8)
 
 
 class _OpenQuote(Exception):
@@ -55,7 +54,7 @@ def open_text(path: Path, encoding: str | None, expected: Sequence[str]) -> Tabl
         except _OpenQuote as error:
             row = skipped + 1 + count + error.args[0]
             raise InputError(f'Row {row:,} opens a quotation mark (") that is not closed. Correct it.') from None
-        columns = {index: joined([part.columns.pop(index) for part in parts]) for index in wanted}
+        columns = joined_columns({index: [part.columns.pop(index) for part in parts] for index in wanted})
         return Cells(columns, overlong, sum(part.short for part in parts))
 
     sample = [(row + [""] * width)[:width] for row in rows[skipped:]]
@@ -91,12 +90,12 @@ def _parsed(
     done: Callable[[float], None],
 ) -> Iterator[Cells]:
     waiting: deque[Future[Cells]] = deque()
-    with ThreadPoolExecutor(_THREADS) as pool:
+    with ThreadPoolExecutor(THREADS) as pool:
         for piece, share in source:
             if body := piece[offset:]:
                 waiting.append(pool.submit(_parse, body, separator, width, wanted))
             offset = 0
-            if len(waiting) > _THREADS:
+            if len(waiting) > THREADS:
                 yield waiting.popleft().result()
                 done(share)
         while waiting:

@@ -14,7 +14,7 @@ from forecasting.importing.reading import read_sales
 from forecasting.importing.report import ImportReport
 from forecasting.importing.sources import Source, naming, open_table
 from forecasting.progress import Progress, silent
-from forecasting.store.facts import write_history
+from forecasting.store.facts import Facts, write_history
 from forecasting.store.folder import Folder
 from forecasting.store.manifest import ImportEntry, Manifest
 from forecasting.store.snapshot import Snapshot
@@ -64,6 +64,12 @@ def import_sales(
     return replace(report, entry=entry)
 
 
+def read_alone(source: Source, options: ImportOptions, progress: Progress = silent) -> tuple[ImportReport, Facts]:
+    """One source's sales by period, as an import into an empty workspace would store them."""
+    report, settled = _read_over(History(), [source], options, progress)
+    return report, settled.periods
+
+
 def _prepare(
     folder: Folder, sources: Sequence[Source], options: ImportOptions, progress: Progress
 ) -> tuple[ImportReport, Settled, ImportEntry | None]:
@@ -78,6 +84,12 @@ def _prepare(
     if built_on is not None and not options.replace:
         with Snapshot(folder) as snapshot:
             history, built_on = History.held_in(snapshot), snapshot.history
+    return *_read_over(history, sources, options, progress), built_on
+
+
+def _read_over(
+    history: History, sources: Sequence[Source], options: ImportOptions, progress: Progress
+) -> tuple[ImportReport, Settled]:
     files, skipped = [], []
     for number, source in enumerate(sources):
         done = partial(_tell, progress, number, len(sources))
@@ -92,7 +104,7 @@ def _prepare(
     progress("Checking the history", 0.0)
     settled = settle(history, [file.name for file in files])
     rows = pd.concat(skipped, ignore_index=True) if skipped else None
-    return ImportReport(files, settled.lines, settled.entry, rows), settled, built_on
+    return ImportReport(files, settled.lines, settled.entry, rows), settled
 
 
 def _tell(progress: Progress, number: int, count: int, share: float) -> None:

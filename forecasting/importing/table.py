@@ -1,6 +1,7 @@
 """A table from any kind of file. Columns hold each distinct cell once, so each is interpreted once."""
 
 from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from datetime import datetime
 from decimal import Decimal
@@ -10,10 +11,13 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from forecasting.workers import Item, Result
+
 SAMPLE_ROWS = 300
 _PADDING = " \t\r\n\x00\x1a\xa0\u2007\u200b\u200e\u200f\u202f\u3000\ufeff"
 _WORTH_MERGING = 4_000_000
-_SLICE = 2**16
+_SLICE, _SHARE = 2**16, 2**21  # rows at a time, and for one thread
+THREADS = min(pa.cpu_count(), 8)
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,12 +86,25 @@ class Table:
         return [row[index] for row in self.sample if row[index]]
 
 
-def looked_up(values: np.ndarray, places: np.ndarray) -> np.ndarray:
-    """`values[places]`, in slices that stay in the processor's cache while narrow places are widened."""
+def looked_up(values: np.ndarray, places: np.ndarray, origin: int = 0) -> np.ndarray:
+    """`values[places - origin]`, in slices that stay in the processor's cache while narrow places are widened."""
     found = np.empty(len(places), values.dtype)
-    for first in range(0, len(places), _SLICE):
-        values.take(places[first : first + _SLICE], out=found[first : first + _SLICE], mode="clip")
+
+    def fill(start: int) -> None:
+        for first in range(start, min(start + _SHARE, len(places)), _SLICE):
+            some = places[first : first + _SLICE]
+            values.take(some - origin if origin else some, out=found[first : first + _SLICE], mode="clip")
+
+    side_by_side(fill, range(0, len(places), _SHARE))
     return found
+
+
+def side_by_side(work: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
+    """For work that NumPy or Arrow does without the GIL."""
+    if len(items) < 2:
+        return [work(item) for item in items]
+    with ThreadPoolExecutor(THREADS) as pool:
+        return list(pool.map(work, items))
 
 
 def cell_text(value: object) -> str:
@@ -153,6 +170,12 @@ def joined(parts: Sequence[Column]) -> Column:
         values, places = coded.dictionary, coded.indices.to_numpy()
     pieces = np.split(_narrow(places, len(values)), np.cumsum([len(part.values) for part in parts[:-1]], dtype=int))
     return Column(values, np.concatenate([p.spread(piece) for p, piece in zip(parts, pieces, strict=True)]), stored)
+
+
+def joined_columns(parts: dict[int, list[Column]]) -> dict[int, Column]:
+    """Empties `parts` as it goes, so that the rows are not held twice."""
+    indices = list(parts)
+    return dict(zip(indices, side_by_side(lambda index: joined(parts.pop(index)), indices), strict=True))
 
 
 def _is_number(cell: object) -> bool:

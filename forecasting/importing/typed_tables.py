@@ -22,6 +22,7 @@ from forecasting.importing.table import (
     column_of_arrow,
     column_of_cells,
     joined,
+    joined_columns,
 )
 from forecasting.importing.wording import quoted
 from forecasting.store.connection import Connection, attach, connect, identifier
@@ -132,4 +133,4 @@ def _cells(
         for index, array in zip(wanted, batch.columns, strict=True):
             parts[index].append(column_of_arrow(array))
         done((read := read + len(batch)) / max(count, 1))
-    return Cells({index: joined(parts.pop(index)) for index in wanted})
+    return Cells(joined_columns(parts))

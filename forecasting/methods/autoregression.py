@@ -10,11 +10,12 @@ def yule_walker(values: np.ndarray, order: int, shrinkage: float = 0.0) -> np.nd
 
     `shrinkage` pulls them towards zero as much as that many extra periods of pure noise would.
     """
-    filled = np.nan_to_num(values)
+    known = ~np.isnan(values)
+    filled = np.where(known, values, 0.0)
     length = filled.shape[1]
     products = [np.einsum("st,st->s", filled[:, lag:], filled[:, : max(length - lag, 0)]) for lag in range(order + 1)]
     covariances = np.column_stack(products)
-    covariances[:, 0] *= 1 + shrinkage / np.maximum((~np.isnan(values)).sum(axis=1), 1)
+    covariances[:, 0] *= 1 + shrinkage / np.maximum(np.count_nonzero(known, axis=1), 1)
     covariances[covariances[:, 0] == 0, 0] = 1
     lags = np.arange(order)
     return np.linalg.solve(covariances[:, np.abs(lags[:, None] - lags)], covariances[:, 1:, None])[..., 0]

@@ -2,8 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -29,19 +28,25 @@ class Block:
     parameters: Mapping[str, float] = field(default_factory=dict)
     learned: Learned = field(default_factory=dict)
     want_fitted: bool = False
+    # Not cached_property: in Python 3.11 it has one lock for all blocks, and threads would queue for their spikes.
+    _worked_out: dict[str, Any] = field(default_factory=dict, init=False, repr=False)
 
     @property
     def horizon(self) -> int:
         return self.settings.horizon
 
-    @cached_property
+    @property
     def timelines(self) -> list[tuple[Timeline, np.ndarray]]:
         """Each event calendar in the block, over history and horizon, with the rows that follow it."""
-        return timelines_of(self.panel, self.settings)
+        if "timelines" not in self._worked_out:
+            self._worked_out["timelines"] = timelines_of(self.panel, self.settings)
+        return self._worked_out["timelines"]
 
-    @cached_property
+    @property
     def spikes(self) -> Spikes:
-        return analyse(self.panel, self.timelines, self.settings)
+        if "spikes" not in self._worked_out:
+            self._worked_out["spikes"] = analyse(self.panel, self.timelines, self.settings)
+        return self._worked_out["spikes"]
 
 
 @dataclass(frozen=True, eq=False)

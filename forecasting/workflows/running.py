@@ -11,7 +11,7 @@ from forecasting.settings import NO_SAFETY_RULES, Settings
 from forecasting.store.decisions import deciding
 from forecasting.store.folder import DECISIONS, Folder
 from forecasting.store.history import load_panel
-from forecasting.store.manifest import RunEntry, now
+from forecasting.store.manifest import ImportEntry, RunEntry, now
 from forecasting.store.revisions import latest_decision, skus_decided_since, with_decisions
 from forecasting.store.runs import write_run
 from forecasting.store.snapshot import Snapshot
@@ -50,14 +50,18 @@ def run_forecast(
             panel = with_decisions(load_panel(snapshot), cursor)
         plan = plan or prepare(panel, settings, progress)
         file, fallbacks = write_run(folder, history, plan, forecast_blocks(panel, plan, progress, workers))
-        notes = list(history.notes)
-        if history.grid.period is not Period.WEEK:
-            notes.append(f"Safety rules are about weeks, and do not apply to {history.grid.period.adjective} data.")
         seconds, options = time.perf_counter() - started, settings.differences(manifest.settings)
-        entry = RunEntry(file, now(), history, settings, seconds, fallbacks, notes, options)
+        entry = RunEntry(file, now(), history, settings, seconds, fallbacks, notes_for(history), options)
         folder.update(lambda current: replace(current, runs=(*current.runs, entry)))
         _catch_up(folder, last_decision)
         return entry
+
+
+def notes_for(history: ImportEntry) -> list[str]:
+    """What every run on this history must say."""
+    period = history.grid.period
+    no_rules = f"Safety rules are about weeks, and do not apply to {period.adjective} data."
+    return [*history.notes, *[no_rules] * (period is not Period.WEEK)]
 
 
 def _catch_up(folder: Folder, last_decision: int) -> None:

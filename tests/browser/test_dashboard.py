@@ -71,7 +71,7 @@ def test_direct_links_work_on_a_new_server_and_names_are_shown_as_typed(tab, odd
 
         visit(tab, f"{address}/Spikes")
         for name in AWKWARD_NAMES[:-1]:
-            tab.get_by_label("Search").fill(name)
+            tab.get_by_label("Search", exact=True).fill(name)
             expect(tab.get_by_test_id("stMain").locator("strong").first).to_contain_text(name[:7])
             assert f"{name} · {AWKWARD_WAREHOUSE}" in shown()
         click(tab, tab.get_by_role("link", name="Open this series"))

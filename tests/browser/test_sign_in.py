@@ -32,9 +32,9 @@ def test_only_the_listed_get_in_and_only_editors_write(browser, own_demo, tmp_pa
             for page in PAGES:
                 tab.goto(f"{address}/{page.script.removeprefix('pages/').removeprefix('app').removesuffix('.py')}")
                 expect(tab.get_by_role("button", name="Sign in")).to_be_visible(timeout=PATIENCE)
-                assert tab.get_by_test_id("stApp").inner_text().split() == (
-                    "Spikecast Sign in to see your team's forecasts. Sign in".split()  # noqa: SIM905
-                )
+                shown = " ".join(tab.get_by_test_id("stMain").inner_text().split())
+                assert shown == "Spikecast Sign in to see your team's forecasts. Sign in"
+                assert not tab.get_by_test_id("stSidebar").count()
 
             sign_in(tab, address, "someone@viewers.example")
             visit(tab, f"{address}/Series?series_tab=Override")

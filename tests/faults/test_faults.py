@@ -54,7 +54,8 @@ def test_a_kill_at_any_moment_leaves_one_whole_state_and_the_next_command_tidies
     assert victims.exit_code(victims.killed_at, operation, path, None, steps) == 0
     after, seen = state(path), []
     assert after != before
-    for moment in np.linspace(0.1 * steps.value, 0.99 * steps.value, 8).astype(int).tolist():
+    # Publishing comes last, so the moments crowd towards the end.
+    for moment in (steps.value - np.geomspace(0.9 * steps.value, 5, 9)).astype(int).tolist():
         shutil.rmtree(path)
         shutil.copytree(original, path)
         counter = victims.processes.RawValue("i", 0)

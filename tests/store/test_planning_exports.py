@@ -45,7 +45,7 @@ def test_the_analysts_connection_reads_the_same_data_writes_nothing_and_blocks_n
         before = connection.sql(total).fetchall()[0][0]
         assert before == pytest.approx(table(overridden, "forecasts")["forecast"].sum())
         assert connection.sql("SELECT author FROM decisions").fetchall() == [("Ana",)]
-        for stored in ("data.history", "run_file.forecasts", "decisions.log"):
+        for stored in ("data.periods", "run_file.forecasts", "decisions.log"):
             with pytest.raises(duckdb.Error, match="read-only"):
                 connection.execute(f"DELETE FROM {stored}")
         override_weeks(overridden, "HAM", "North", {week(0): 0}, "Ben", "Recall", 1)
