@@ -51,10 +51,12 @@ def cleaned(block: Block, demand: np.ndarray, siblings: Siblings) -> History:
 
     normal = spikes.normal
     rise, weight = ratio(sold - normal, normal, np.nan), np.sqrt(or_zero(normal))
-    elsewhere = or_zero(siblings.mean(rise, weight, others_only=True))
+    elsewhere = siblings.mean(rise, weight, others_only=True)
     in_other_years = other_years(block, siblings.mean(rise, weight), by_days=0.5)[:, :length]
     direction = np.sign(unexplained)
-    support = np.fmin(direction * elsewhere, direction * in_other_years)
+    # With no other warehouse to bear it out, a one-off keeps no more than its other years showed.
+    elsewhere = np.where(np.isnan(elsewhere), in_other_years / _MOST_OVER_SUPPORT, elsewhere)
+    support = or_zero(np.fmin(direction * elsewhere, direction * in_other_years))
     unsupported = np.maximum(np.abs(unexplained) - _MOST_OVER_SUPPORT * np.maximum(support, 0) * normal, 0)
     repeatable = sold - np.where(one_off & ~spikes.decided & ~ruled_out, direction * unsupported, 0.0)
     return History(sold, repeatable, ruled_out)

@@ -28,7 +28,9 @@ def parts_of(block: Block, structure: Structure, correction: np.ndarray) -> dict
     spike = project(block.spikes, block.timelines, underlying)
     event = np.where(spike != 0, sharp.sum(axis=1), 0.0)
     borrowing = by_calendar(block)[0][:, ahead] & (spike == 0)
-    borrowed = np.where(borrowing, sharp[:, GROUP_SHARP // 2] + sharp[:, SKU_SHARP // 2], 0.0)
+    offered = np.where(borrowing, sharp[:, GROUP_SHARP // 2] + sharp[:, SKU_SHARP // 2], 0.0)
+    # What the series' own years take back again was not borrowed.
+    borrowed = np.clip(sharp.sum(axis=1), np.minimum(offered, 0), np.maximum(offered, 0))
 
     decided = block.spikes.decided & block.spikes.seasonal
     by_decision = other_years(block, decided)[:, ahead] > 0 if decided.any() else False

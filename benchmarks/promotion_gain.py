@@ -1,0 +1,44 @@
+"""What prices and promotion flags add to `auto`, over the last three 12-week spells of a weekly file.
+
+    python -m benchmarks.promotion_gain FILE.parquet --drivers price feature display [--country US]
+
+The file has `sku, warehouse, date, quantity` and those columns. A week without a row sold nothing.
+"""
+
+import argparse
+from pathlib import Path
+
+import pandas as pd
+
+import forecasting
+from benchmarks.accuracy import HORIZON, KEY, folds, wape
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("file", type=Path)
+    parser.add_argument("--drivers", nargs="+", required=True)
+    parser.add_argument("--country")
+    parser.add_argument("--dates-are", choices=("week-start", "week-end"))
+    options = parser.parse_args()
+    sales = pd.read_parquet(options.file, columns=[*KEY, "date", "quantity", *options.drivers])
+    sales = sales.astype(dict.fromkeys(KEY, str)).assign(date=pd.to_datetime(sales["date"]))
+    scored: dict[str, list[pd.DataFrame]] = {}
+    for history, ahead in folds(sales, None):
+        given = {
+            "Sales alone": history.drop(columns=options.drivers),
+            "With past prices and promotions": history,
+            "With those planned ahead too": pd.concat([history, ahead.drop(columns="quantity")]),
+        }
+        for name, table in given.items():
+            rows = forecasting.forecast(table, HORIZON, "auto", options.country, dates_are=options.dates_are)
+            rows = rows.astype({"date": ahead["date"].dtype}).merge(ahead, "left", [*KEY, "date"])
+            scored.setdefault(name, []).append(rows.fillna({"quantity": 0}))
+    print("| Given | WAPE | Bias |\n| --- | --- | --- |")
+    for name, pieces in scored.items():
+        rows = pd.concat(pieces)
+        print(f"| {name} | {wape(rows, 'forecast'):.4f} | {rows['forecast'].sum() / rows['quantity'].sum() - 1:+.1%} |")
+
+
+if __name__ == "__main__":
+    main()
