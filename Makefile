@@ -1,10 +1,13 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint install
+.PHONY: demo serve test lint install
 
 demo: install
 	$(BIN)/spikecast demo
+
+serve: install
+	$(BIN)/spikecast serve
 
 test: install
 	$(BIN)/pytest -n 2 --dist loadfile

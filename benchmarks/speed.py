@@ -1,7 +1,9 @@
 """Speed and memory on simulated sales, as ratios measured in one run on the same cores.
 
-python -m benchmarks.speed                    # the whole table; needs the `peers` extra and Chromium
+python -m benchmarks.speed                    # the whole table; needs Chromium, and the peers (see below)
 python -m benchmarks.speed --only forecast    # or: peers, scale, import, pages
+
+The peers need an older pandas: install requirements-peers.txt in a venv of their own, and give --peers-python.
 """
 
 import argparse
@@ -85,6 +87,7 @@ def importing(sales: Path, workspace: Path) -> None:
     ours = cost_of(*SPIKECAST, "import", text, "--workspace", workspace, "--country", "AU")
     row("A bare DuckDB read of the CSV", bare)
     row("`spikecast import` of the CSV", ours, f"{ours.seconds / bare.seconds:.1f} times the bare read")
+    row("`spikecast run` on that workspace, storing every reason", cost_of(*SPIKECAST, "run", "--workspace", workspace))
 
 
 def pages(sales: Path, workspace: Path) -> None:
@@ -92,7 +95,7 @@ def pages(sales: Path, workspace: Path) -> None:
 
     if not workspace.exists():
         cost_of(*SPIKECAST, "import", sales, "--workspace", workspace, "--country", "AU")
-    cost_of(*SPIKECAST, "replay", "--workspace", workspace)
+    cost_of(*SPIKECAST, "replay", "--periods", 4, "--workspace", workspace)
     cost_of(*SPIKECAST, "run", "--workspace", workspace)
     for action, seconds in page_seconds(workspace):
         row(action, f"{seconds:.2f} s")

@@ -83,8 +83,8 @@ def groups_figure(rows: pd.DataFrame, names: pd.Series, height: int = 340) -> go
 def rules_figure(rules: pd.DataFrame, height: int = 230) -> go.Figure:
     figure = _bars("Units added by the rule", height, len(rules))
     outcomes = (
-        ("prevented", "Shortage prevented", palette.SEASONAL, ""),
-        ("surplus", "Surplus caused", palette.ONE_OFF, "/"),
+        ("prevented", "Shortage prevented", palette.SAFETY, ""),
+        ("surplus", "Surplus caused", palette.SALES, "/"),
     )
     for column, name, colour, pattern in outcomes:
         figure.add_bar(

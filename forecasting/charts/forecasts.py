@@ -11,6 +11,7 @@ from forecasting.periods import Grid, Period
 from forecasting.store.queries.series import Story
 
 _RECENT = {Period.WEEK: 110, Period.MONTH: 48, Period.DAY: 91, Period.HOUR: 24 * 7}
+_THREE_WEEKS = 21 * 86_400_000  # milliseconds
 _MOST_MARKERS = 30
 
 
@@ -32,6 +33,8 @@ def time_figure(grid: Grid, height: int) -> go.Figure:
         xaxis={"type": "date", "hoverformat": weekly + hover_date(grid.period)},
         yaxis={"rangemode": "tozero"},
     )
+    if grid.period in (Period.WEEK, Period.DAY):
+        figure.layout.xaxis.tickformatstops = [{"dtickrange": [None, _THREE_WEEKS], "value": "%-d %b"}]
     return figure
 
 

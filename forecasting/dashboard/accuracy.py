@@ -93,7 +93,7 @@ def headline(snapshot: Snapshot, scope: Scope) -> None:
         ("Error (WAPE)", percent(total["final_wape"]), against if sold else nothing, f"{WAPE} {NAIVE}"),
         ("Bias", percent(bias, signed=True), leaning if sold else nothing, BIAS),
         (
-            "Inside the 80% interval",
+            "Inside the 80% range",
             percent(total["coverage"]),
             f"of {compact(total['forecasts'])} forecasts scored",
             "Near 80%, the intervals can be trusted.",

@@ -47,6 +47,8 @@ def _offer(snapshot: Snapshot, choice: Choice, result: Result) -> None:
         wait = f" It needs {duration(seconds)} a run." * (seconds > 30)
         change = f"{_with_settings(name, parameters)} instead of {_with_settings(*in_use)}"
         st.markdown(plain(f"Later runs will forecast {counted(matching, 'series')}{beyond}, with {change}.{wait}"))
+        if in_use[0] not in set(result.board["method"]):
+            st.warning(plain(f"{in_use[0]} is not in this comparison, and may be better."), icon=":material/balance:")
         save_button(
             f"Adopt {plain(name)}", _FORM, partial(adopt, snapshot.folder, name, scope, parameters), type="primary"
         )

@@ -65,7 +65,8 @@ def load_sales(snapshot: Snapshot) -> None:
     if snapshot.manifest.simulated:
         st.info(
             "This is the simulated demo, which is kept apart from real sales. To load your own, start Spikecast with "
-            "`spikecast serve` and come back to this page.",
+            "`make serve` (or `spikecast serve`) and come back to this page. Here you can still load stock on Orders, "
+            "overrides on Decisions, and events on Settings.",
             icon=":material/science:",
         )
         return

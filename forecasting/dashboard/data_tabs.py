@@ -69,7 +69,7 @@ def import_list(snapshot: Snapshot) -> None:
     def undo() -> str:
         return f"Undid the import of {', '.join(undo_last_import(snapshot.folder, entries[-1].file).sources)}."
 
-    if can_undo(snapshot.manifest):
+    if can_undo(snapshot.manifest) and not snapshot.manifest.simulated:
         with st.popover("Undo the last import", icon=":material/undo:"):
             after = "goes back to how it was" if entries[1:] else "becomes empty, and its forecasts go too"
             st.write(plain(f"Without {', '.join(entries[-1].sources)}, the history {after}."))
@@ -87,5 +87,5 @@ def templates() -> None:
     st.write("You seldom need one: most exports are read as they are.")
     for name, (file, about) in TEMPLATES.items():
         with st.container(horizontal=True, vertical_alignment="center", border=True):
-            st.markdown(f"**{name}**  \n{about}")
+            st.markdown(f"**{name}**  \n{about}", width="stretch")
             downloads(name, partial(pd.read_csv, DATA / file, dtype={"sku": str, "order_number": str}))

@@ -20,6 +20,7 @@ from forecasting.workflows.override_files import import_overrides
 from forecasting.workflows.overriding import first_open_period
 
 _KINDS = {"override": "Override", "spike": "Spike", "review": "Review", "settings": "Settings", "undo": "Undo"}
+_NO_OVERRIDES = "No coming forecast is overridden. Override one on the Series page, or many in the next two tabs."
 _SIGNED = {"author": Column("Who"), "created": Column("When", "time")}
 _SERIES = {name: SERIES_COLUMNS[name] for name in ("sku", "warehouse")}
 
@@ -60,7 +61,7 @@ def in_force_tab(snapshot: Snapshot) -> None:
         "reason": Column("Reason"),
         **_SIGNED,
     }
-    empty = "No override matches." if search else "No coming forecast is overridden."
+    empty = "No override matches." if search else _NO_OVERRIDES
     listing = overrides_in_force(first_open_period(snapshot), search)
     table(snapshot, listing, columns, "Overrides in force", height_rows=14, empty=empty)
 

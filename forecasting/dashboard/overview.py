@@ -56,7 +56,7 @@ def headline_figures(snapshot: Snapshot) -> None:
             "Moved by coming events",
             counted(figures.event_series, "series"),
             f"{compact(figures.event_units, signed=True)} units" if figures.event_series else "No event effect ahead",
-            f"Series whose forecast has a step for a seasonal spike or dip. {', '.join(figures.events)}",
+            f"Series that an event lifts or lowers by over a tenth. {', '.join(figures.events)}",
         )
     with fourth:
         added = f"{compact(figures.raised_units, signed=True)} units"

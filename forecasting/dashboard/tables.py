@@ -129,7 +129,9 @@ class _Grid:
         """Returns the position of the marked row."""
         visible = {name: column for name, column in columns.items() if _is_visible(column, rows[name])}
         cells = _in_words(rows, visible)
-        config = {name: _config(column, cells[name], _arrow(name, sort)) for name, column in visible.items()}
+        units = [name for name, column in visible.items() if column.kind in ("units", "change")]
+        largest = cells[units].astype(float).abs().max(axis=None) if units else 0.0
+        config = {name: _config(column, cells[name], _arrow(name, sort), largest) for name, column in visible.items()}
         for name, column in visible.items():
             if column.kind.startswith("percent"):
                 cells[name] = cells[name] * 100
@@ -198,7 +200,7 @@ def _for_download(snapshot: Snapshot, rows: Listing | pd.DataFrame, columns: Map
     return cells.rename(columns=headings)
 
 
-def _config(column: Column, values: pd.Series, arrow: str) -> Any:
+def _config(column: Column, values: pd.Series, arrow: str, largest: float) -> Any:
     shared: dict[str, Any] = {"label": arrow + column.heading, "help": column.help, "width": column.width}
     if column.kind == "text":
         return st.column_config.Column(**shared)
@@ -209,6 +211,6 @@ def _config(column: Column, values: pd.Series, arrow: str) -> Any:
     if column.kind.startswith("percent"):
         return st.column_config.NumberColumn(format=f"%{sign},.{int(sizes.median() < 0.5)}f%%", **shared)
     whole = column.kind == "count" or (sizes % 1 == 0).all()
-    # The largest figure sets the decimals, unless that would round most of the others to nothing.
-    decimals = 0 if whole else decimals_for(min(sizes.max(), 100 * sizes[sizes > 0].median()))
+    # The table's largest figure sets the decimals, unless that would round most of this column to nothing.
+    decimals = 0 if whole else decimals_for(min(largest, 100 * sizes[sizes > 0].median()))
     return st.column_config.NumberColumn(format=f"%{sign},.{decimals}f", **shared)

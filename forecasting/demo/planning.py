@@ -72,7 +72,7 @@ def _override(draft: Draft, decision_id: int, panel: Panel, run: RunEntry, gener
         cell = week.nlargest(40, "forecast").sample(1, random_state=generator)
         quantity, reason = cell["forecast"] * generator.uniform(1.15, 1.4), "the sales team expects a good week"
     start = panel.grid.starts(origin).item()
-    summary = f"Set the week starting {start:%Y-%m-%d} to {quantity.item():,.0f}"
+    summary = f"Set the week starting {start.day} {start:%b %Y} to {quantity.item():,.0f}"
     names = cell[["sku", "warehouse"]].iloc[0]
     made = start + timedelta(hours=1)
     draft.append("log", decision_id, made, AUTHOR, "override", *names, summary, f"Simulated: {reason}", None)

@@ -37,7 +37,8 @@ def test_only_the_listed_get_in_and_only_editors_write(browser, own_demo, tmp_pa
                 assert not tab.get_by_test_id("stSidebar").count()
 
             sign_in(tab, address, "someone@viewers.example")
-            visit(tab, f"{address}/Series?series_tab=Override")
+            visit(tab, f"{address}/Series")
+            tab.get_by_role("tab", name="Override").click()
             expect(tab.get_by_role("button", name="Save").first).to_be_disabled()
             visit(tab, address)
             expect(tab.get_by_role("button", name="reviewed").first).to_be_disabled()

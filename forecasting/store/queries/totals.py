@@ -35,7 +35,8 @@ def headlines(snapshot: Snapshot) -> Headlines:
         SELECT count(*) AS series, sum(forecast_total) AS forecast,
             count(*) FILTER (safety_total > 0) AS raised_series, sum(safety_total) AS raised_units
         FROM run.series""").to_dict("records")[0]
-    moved = "FROM run.forecasts WHERE event + borrowed <> 0"
+    # Nearly every series borrows a little from its groups.
+    moved = "FROM run.forecasts WHERE abs(event + borrowed) > 0.1 * level + 0.5"
     by_events = snapshot.frame(
         f"SELECT count(DISTINCT series_id) AS event_series, coalesce(sum(event + borrowed), 0) AS event_units {moved}"
     ).to_dict("records")[0]

@@ -1,0 +1,88 @@
+"""Writes the fixture of the current workspace format: simulated sales with one of everything a workspace can hold.
+
+    python -m tests.store.formats.write
+
+Run it once, when FORMAT is raised. The fixtures of released formats are never written again.
+"""
+
+import json
+import shutil
+import tempfile
+from dataclasses import replace
+from datetime import date, datetime
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from forecasting import Workspace
+from forecasting.comparison.request import Scope
+from forecasting.settings import OrderSettings, OwnEvent, Window
+from forecasting.store.exports import EXPORTS
+from forecasting.store.folder import Folder
+from forecasting.store.manifest import FORMAT
+from forecasting.store.orders import save_order_settings
+from forecasting.store.worked_exports import WORKED_EXPORTS
+from forecasting.workflows.comparing_adoptions import adopt
+from forecasting.workflows.configuring import change_settings
+from forecasting.workflows.deciding import decide_spike, mark_reviewed, undo
+from forecasting.workflows.overriding import override_weeks
+from forecasting.workflows.pruning import prune
+from forecasting.workflows.replaying import replay
+from forecasting.workflows.supplying import import_supplies
+from tests.shop import seen
+
+HERE = Path(__file__).parent
+WEEKS = pd.date_range("2023-01-02", periods=113, freq="7D")
+BULK_ORDER = datetime(2024, 4, 15)
+AUTHOR = "Simulated planner"
+
+
+def sales(weeks):
+    """Enough series for `auto` to store its trees."""
+    names = [[f"{number:03}" for number in range(16)], ["North", "South", "East", "West"], WEEKS]
+    rows = pd.MultiIndex.from_product(names, names=["sku", "warehouse", "date"]).to_frame(index=False)
+    christmas = (rows["date"].dt.month == 12) & rows["date"].dt.day.between(18, 24)
+    bulk = (rows["date"] == BULK_ORDER) & (rows["warehouse"] == "North")
+    rows["quantity"] = np.random.default_rng(1).poisson(60 + 120 * christmas + 300 * bulk)
+    return rows.assign(category="Simulated", price=2.5)[rows["date"] < WEEKS[weeks - 1] + pd.Timedelta(days=1)]
+
+
+def build(path):
+    workspace, folder = Workspace(path), Folder(path)
+    workspace.import_sales(sales(111), country="AU-VIC")
+    fair = OwnEvent("Town fair", (date(2023, 10, 14), date(2024, 10, 26)), Window(1, 0), ("East",))
+    change_settings(folder, lambda settings: replace(settings, own_events=(fair,), horizon=8), AUTHOR, "Added a fair")
+    adopt(folder, "hybrid", Scope(None, "015"), {"smoothing": 0.3})
+    save_order_settings(folder, OrderSettings(service_level=0.9))
+    import_supplies(folder, "items", [pd.DataFrame({"sku": ["000"], "pack_size": [6], "lead_time_days": [7]})])
+    import_supplies(folder, "stock", [pd.DataFrame({"sku": ["000"], "warehouse": ["North"], "on_hand": [25]})])
+    replay(folder, 1)
+    workspace.run()
+    weeks = {WEEKS[111].to_pydatetime(): 70, WEEKS[112].to_pydatetime(): 99}
+    override_weeks(folder, "000", "North", weeks, AUTHOR, "A tender", seen(folder))
+    override_weeks(folder, "001", "North", weeks, AUTHOR, "A slip", seen(folder))
+    undo(folder, seen(folder), AUTHOR)
+    workspace.import_sales(sales(112))
+    workspace.run()
+    decide_spike(folder, "000", "North", BULK_ORDER, "seasonal", "Trade show", AUTHOR, seen(folder))
+    mark_reviewed(folder, "000", "North", AUTHOR)
+    workspace.compare(methods=["naive", "hybrid"], sample=8, origins=2)
+    prune(folder, 1)
+    return workspace
+
+
+def summary(table):
+    """A total for each column of numbers, and for any other the total length of its text."""
+    return {
+        name: float(column.sum() if column.dtype.kind in "fiub" else column.astype(str).str.len().sum())
+        for name, column in table.items()
+    }
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch:
+        built = build(Path(scratch, "workspace"))
+        held = {kind: summary(built.table(kind)) for kind in [*EXPORTS, *WORKED_EXPORTS]}
+        (HERE / f"format-{FORMAT}.json").write_text(json.dumps(held, indent=1) + "\n")
+        shutil.make_archive(str(HERE / f"format-{FORMAT}"), "xztar", built.path, owner="root", group="root")
