@@ -12,6 +12,7 @@ import pandas as pd
 from forecasting.periods import Grid
 
 Rows = slice | np.ndarray
+ALL = "all"  # the SKU, or the warehouse, of a file that has no such column
 
 
 class Driver(StrEnum):

@@ -9,7 +9,7 @@ import plotly.graph_objects as go
 from forecasting.charts.compare_measures import percent
 from forecasting.charts.compare_words import KINDS
 from forecasting.charts.palette import CATEGORIES, DASHES, SALES, faded
-from forecasting.charts.style import hover_date, hover_units, new_figure
+from forecasting.charts.style import date_ticks, hover_date, hover_units, new_figure
 from forecasting.charts.wording import counted, per_period
 from forecasting.comparison import scores
 from forecasting.comparison.result import Comparison
@@ -100,7 +100,7 @@ def forecasts_over_sales(
     bottom = min(sales["sold"].min(), drawn.min().median())
     room = 0.08 * (top - bottom) or 1.0
     figure.update_yaxes(range=[max(bottom - room, 0), top + room])
-    return figure.update_xaxes(hoverformat=hover_date(period))
+    return figure.update_xaxes(date_ticks(period), hoverformat=hover_date(period))
 
 
 def error_by_step(comparison: Comparison, board: pd.DataFrame, height: int = 300) -> go.Figure:

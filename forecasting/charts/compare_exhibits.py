@@ -4,8 +4,9 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from forecasting.charts.palette import CATEGORIES, DASHES, FORECAST, SALES
-from forecasting.charts.style import new_figure, plotly_text
+from forecasting.charts.style import date_ticks, new_figure, plotly_text
 from forecasting.methods.contract import Exhibit
+from forecasting.periods import Period
 
 _HOVER = "%{y:,.4~r}"
 
@@ -36,6 +37,8 @@ def exhibit_figure(exhibit: Exhibit, height: int = 280) -> go.Figure:
             figure.add_scatter(mode=mode, line={"color": colour, "dash": DASHES[place % len(DASHES)]}, **shared)
     if named:
         figure.update_xaxes(type="category")
+    elif pd.api.types.is_datetime64_any_dtype(x) and (x == x.dt.normalize()).all():
+        figure.update_xaxes(date_ticks(Period.DAY))
     elif pd.api.types.is_integer_dtype(x) and len(x) <= 14:
         figure.update_xaxes(tickvals=x)
     return figure.update_layout(hovermode="x unified", showlegend=len(drawn) > 1)

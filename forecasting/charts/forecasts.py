@@ -5,13 +5,12 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from forecasting.charts import palette
-from forecasting.charts.style import hover_date, hover_units, new_figure, plotly_text
+from forecasting.charts.style import date_ticks, hover_date, hover_units, new_figure, plotly_text
 from forecasting.charts.wording import per_period, period_heading, units
 from forecasting.periods import Grid, Period
 from forecasting.store.queries.series import Story
 
 _RECENT = {Period.WEEK: 110, Period.MONTH: 48, Period.DAY: 91, Period.HOUR: 24 * 7}
-_THREE_WEEKS = 21 * 86_400_000  # milliseconds
 _MOST_MARKERS = 30
 
 
@@ -30,11 +29,9 @@ def time_figure(grid: Grid, height: int) -> go.Figure:
     weekly = f"{period_heading(grid)} " * (grid.period is Period.WEEK)
     figure.layout.update(
         hovermode="x unified",
-        xaxis={"type": "date", "hoverformat": weekly + hover_date(grid.period)},
+        xaxis={"type": "date", "hoverformat": weekly + hover_date(grid.period), **date_ticks(grid.period)},
         yaxis={"rangemode": "tozero"},
     )
-    if grid.period in (Period.WEEK, Period.DAY):
-        figure.layout.xaxis.tickformatstops = [{"dtickrange": [None, _THREE_WEEKS], "value": "%-d %b"}]
     return figure
 
 

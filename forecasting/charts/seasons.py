@@ -85,6 +85,9 @@ def years_figure(story: Story, lined_up: bool, height: int = 420) -> go.Figure:
     windows = _stretches(periods.loc[periods["ahead"], "x"], half)
     shapes += [shade(start, end, palette.FORECAST, 0.1) for start, end in windows]
     labels.append(_label(f"Forecast {period}s", windows, palette.FORECAST, top=False))
+    low, high = shown["quantity"].min(), shown["quantity"].max()
+    if high > low:  # room for the labels
+        figure.layout.yaxis.autorangeoptions.include = [max(low - (high - low) / 12, 0), high + (high - low) / 12]
     figure.layout.update(
         shapes=shapes,
         annotations=labels,

@@ -26,6 +26,12 @@ def hover_units(values: np.ndarray) -> str:
     return f"%{{y:,.{decimals_for(np.abs(np.nan_to_num(values)).max(initial=0))}~f}}"
 
 
+def date_ticks(period: Period) -> dict[str, object]:
+    """For a date axis: close ticks read 7 Dec, as dates do everywhere else, where Plotly would write Dec 7."""
+    close = {"dtickrange": [None, 21 * 86_400_000], "value": "%-d %b"}  # milliseconds
+    return {"tickformatstops": [close]} if period in (Period.WEEK, Period.DAY) else {}
+
+
 def new_figure(y_title: str = "", x_title: str = "", height: int = 340) -> go.Figure:
     """An empty figure on a clear background. Its text takes the colour of the page it is shown on."""
     lines = {"gridcolor": faded(SALES, 0.18), "zerolinecolor": faded(SALES, 0.5), "automargin": True}

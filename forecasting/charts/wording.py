@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from forecasting.panel import ALL
 from forecasting.periods import Grid, Period
 
 MISSING = "–"
@@ -89,4 +90,4 @@ def series_name(sku: str, warehouse: str, description: str = "") -> str:
     """Unescaped. A file may have had no SKU column, or no warehouse column. A bare number says what it is."""
     sku = f"SKU {sku}" if sku.isdecimal() and not description else sku
     warehouse = f"Warehouse {warehouse}" if warehouse.isdecimal() else warehouse
-    return " · ".join(part for part in (description, sku, warehouse) if part) or "All sales"
+    return " · ".join(part for part in (description, sku, warehouse) if part not in ("", ALL)) or "All sales"

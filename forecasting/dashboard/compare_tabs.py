@@ -101,7 +101,7 @@ def _leaderboard(snapshot: Snapshot, choice: Choice, result: Result) -> None:
     worded = {name: board[name].map(each.text) for name, each in MEASURES.items() if each.kind in ("ratio", "fine")}
     columns = {"method": Column("Method")}
     for name, measure in MEASURES.items():
-        kind: Any = "text" if name in worded else measure.kind
+        kind: Any = "figure" if name in worded else measure.kind
         columns[name] = Column(measure.heading, kind, measure.meaning)
     table(
         snapshot,
@@ -150,7 +150,7 @@ def _forecasts(snapshot: Snapshot, result: Result) -> None:
             "kind": Column("Kind", words=KINDS),
             "sold": Column("Sold", "units", "In the periods tested."),
             "year_on_year": Column(
-                "Year on year",
+                "Years alike",
                 "percent",
                 "The correlation of its last two years: 100% is the same shape, 0% no likeness.",
                 optional=True,

@@ -7,7 +7,7 @@ import pandas as pd
 import streamlit as st
 
 from forecasting.charts.changes import change_figure, change_text
-from forecasting.charts.wording import counted, date_text, period_heading
+from forecasting.charts.wording import counted, date_text, decimals_for, period_heading
 from forecasting.dashboard.caching import cached
 from forecasting.dashboard.identity import author, can_edit
 from forecasting.dashboard.saving import field, save_button, seen_before_editing, show_refusal, undo_button, with_remark
@@ -79,7 +79,7 @@ def _period_by_period(
 
 
 def _editor(weeks: pd.DataFrame, story: Story, key: str) -> pd.DataFrame:
-    config, figures = st.column_config, "%,.0f" if weeks["forecast"].max() >= 100 else "%,.2f"
+    config, figures = st.column_config, f"%,.{decimals_for(weeks['forecast'].max())}f"
     rows = weeks.assign(
         when=[date_text(label, story.grid.period) for label in weeks["label"]],
         units=float("nan"),

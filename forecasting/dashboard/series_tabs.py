@@ -47,7 +47,9 @@ def forecast_tab(snapshot: Snapshot, story: Story) -> None:
         "event_name": Column("Event window", optional=True),
         "rule": Column("Raised by", words=RULE_NAMES, optional=True),
     }
-    _table(snapshot, story, story.forecast, columns, "Forecast", height_rows=13)
+    moves = story.forecast[[part.value for part in steps if part is not Part.LEVEL]]
+    rows = story.forecast.assign(**moves.mask(moves == 0))  # a dash reads better than a column of +0
+    _table(snapshot, story, rows, columns, "Forecast", height_rows=13)
 
 
 def _why_this_number(story: Story) -> list[int]:

@@ -18,6 +18,7 @@ from forecasting.store.queries.listing import Listing, count_rows, fetch_rows
 from forecasting.store.snapshot import Snapshot
 from forecasting.store.spreadsheets import csv_bytes, workbook_bytes
 
+Kind = Literal["text", "figure", "units", "change", "count", "percent", "percent change", "date", "month", "time"]
 PAGE_ROWS = 100
 _ROW_PIXELS = 30
 _DATE_FORMATS = {"date": "D MMM YYYY", "month": "MMM YYYY", "time": "D MMM YYYY, HH:mm"}
@@ -25,10 +26,13 @@ _DATE_FORMATS = {"date": "D MMM YYYY", "month": "MMM YYYY", "time": "D MMM YYYY,
 
 @dataclass(frozen=True)
 class Column:
-    """A "change" is units with a sign. A "percent" or "percent change" column holds shares: 0.25 reads 25%."""
+    """A "change" is units with a sign, and a "figure" is a number that is already text.
+
+    A "percent" or "percent change" column holds shares: 0.25 reads 25%.
+    """
 
     heading: str
-    kind: Literal["text", "units", "change", "count", "percent", "percent change", "date", "month", "time"] = "text"
+    kind: Kind = "text"
     help: str | None = None
     width: int | None = None
     words: Mapping[Any, str] | None = None  # what to show for stored codes
@@ -204,6 +208,8 @@ def _config(column: Column, values: pd.Series, arrow: str, largest: float) -> An
     shared: dict[str, Any] = {"label": arrow + column.heading, "help": column.help, "width": column.width}
     if column.kind == "text":
         return st.column_config.Column(**shared)
+    if column.kind == "figure":
+        return st.column_config.Column(alignment="right", **shared)
     if column.kind in _DATE_FORMATS:
         return st.column_config.DatetimeColumn(format=_DATE_FORMATS[column.kind], **shared)
     sign = "+" * column.kind.endswith("change")

@@ -97,20 +97,31 @@ def error_quantiles(errors: Errors, levels: tuple[float, ...] = TAILS) -> np.nda
     horizon = errors.scaled.shape[1]
     observed = ~np.isnan(errors.scaled)
     furthest = int(np.flatnonzero(observed.any(axis=0)).max(initial=0))
-    prior = _normal_quantiles(levels)
     quantiles = np.empty((CLASSES, horizon, len(levels)))
     for erratic in range(CLASSES):
         cases = _nearest(np.abs(errors.classes - erratic), observed.sum(axis=1), 2 * _ENOUGH_ERRORS)
         scaled, per_step = errors.scaled[cases], observed[cases].sum(axis=0)
         for step in range(furthest + 1):
             pool = scaled[:, _nearest(np.abs(np.arange(horizon) - step), per_step, _ENOUGH_ERRORS)]
-            pool = pool[~np.isnan(pool)]
-            found = np.quantile(pool, levels) if len(pool) else prior
-            quantiles[erratic, step] = found + (prior - found) * _PRIOR_ERRORS / (_PRIOR_ERRORS + len(pool))
+            quantiles[erratic, step] = _pooled_quantiles(pool, levels)
     # Past the reach of the backtest, widen slowly rather than promise what was never measured.
     growth = (np.arange(furthest + 1, horizon + 1) / (furthest + 1)) ** 0.25
     quantiles[:, furthest:] = quantiles[:, furthest, None] * growth[:, None]
     return quantiles
+
+
+def _pooled_quantiles(pool: np.ndarray, levels: tuple[float, ...]) -> np.ndarray:
+    """Of cases x steps. The fewer the errors, the nearer to a normal distribution's."""
+    prior, observed = _normal_quantiles(levels), ~np.isnan(pool)
+    if not len(errors := pool[observed]):
+        return prior
+    found = np.quantile(errors, levels)
+    # A few overlapping backtests all lean the way sales last moved, which says little of the next move.
+    if (cases := observed.any(axis=1).sum()) < _ENOUGH_ERRORS:
+        either_way = np.quantile(np.concatenate([errors, -errors]), levels)
+        found = either_way + (found - either_way) * cases / _ENOUGH_ERRORS
+    pulled: np.ndarray = found + (prior - found) * _PRIOR_ERRORS / (_PRIOR_ERRORS + len(errors))
+    return pulled
 
 
 def _normal_quantiles(levels: tuple[float, ...]) -> np.ndarray:

@@ -9,8 +9,7 @@ from forecasting.importing import limits
 from forecasting.importing.grouping import distinct, paired
 from forecasting.importing.table import Column
 from forecasting.importing.wording import quoted
-
-ALL = "all"
+from forecasting.panel import ALL
 
 
 def series_of(labels: dict[str, Column], count: int) -> tuple[pd.DataFrame, np.ndarray]:

@@ -8,10 +8,10 @@ from forecasting.importing import limits
 from forecasting.importing.column_finder import ROLE_NAMES
 from forecasting.importing.coverage import Spans, first_ticks, grid_from, periods_of, span_of, within
 from forecasting.importing.grouping import slots
-from forecasting.importing.keys import ALL
 from forecasting.importing.options import ImportOptions
 from forecasting.importing.reading import Reading
 from forecasting.importing.wording import amount, counted, moment
+from forecasting.panel import ALL
 from forecasting.store.facts import Facts, moments_of
 
 _KEY = ["sku", "warehouse"]

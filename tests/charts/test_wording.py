@@ -4,7 +4,7 @@ import pytest
 
 from forecasting.charts import palette
 from forecasting.charts.style import plotly_text
-from forecasting.charts.wording import compact, counted, date_text, percent, units
+from forecasting.charts.wording import compact, counted, date_text, percent, series_name, units
 from forecasting.periods import Period
 from tests.odd_workspaces import AWKWARD_NAMES
 
@@ -39,3 +39,11 @@ def test_every_colour_has_the_contrast_that_wcag_asks_of_graphics(background):
     for colour in (palette.SALES, *palette.CATEGORIES):
         darker, lighter = sorted([luminance(colour), luminance(background)])
         assert (lighter + 0.05) / (darker + 0.05) >= 3, colour
+
+
+def test_a_column_that_the_file_lacked_is_no_part_of_a_name():
+    assert [series_name(*keys) for keys in (("all", "all"), ("all", "7"), ("Bread", "all"))] == [
+        "All sales",
+        "Warehouse 7",
+        "Bread",
+    ]

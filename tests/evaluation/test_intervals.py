@@ -43,6 +43,12 @@ def test_single_series_are_covered_on_average():
     assert np.mean(shares, axis=0) == pytest.approx((0.1, 0.1), abs=0.05)
 
 
+def test_a_few_weeks_of_growth_do_not_rule_out_a_fall():
+    rising = np.array([40.0, 44, 38, 52, 47, 45, 51, 58, 63, 70])
+    forecasts = run_of(panel_of(rising), method="auto")["forecasts"]
+    assert (forecasts.eval("(base - lower) / (upper - base)") > 0.5).all()
+
+
 def test_the_interval_of_a_random_walk_widens_with_the_root_of_the_step():
     values = 1000 + np.cumsum(np.random.default_rng(1).normal(0, 10, (400, 150)), axis=1)
     width = outside(values, 9, method="naive")[2].eval("upper - lower").to_numpy().reshape(-1, 9).mean(axis=0)
