@@ -26,6 +26,7 @@ _LOADING_SPREAD = np.array([0.3, 0.2, 0.1, 0.1])
 _SLOW_SHARE_OF_YEAR = 0.1
 _USUAL_BY_DAYS = 0.8
 _LOWEST_FACTOR = 0.02
+_MAJOR_EVENT_TRUST = 0.6  # the share of the way from a weight to one
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,7 +84,16 @@ def season_of(block: Block, history: History, siblings: Siblings, like_swings: n
     evidence = Regression(pieces, np.where(seen[:, :length], swings, np.nan), recency)
     prior = block.learned.get("season_weights", USUAL_WEIGHTS)
     weights = evidence.shrunk(prior, WEIGHT_SPREAD, _OWN_WEIGHT_SPREAD, siblings, ~young).clip(0, 1.1)
+    _trust_major_events(pieces, weights, by_calendar(block)[1])
     return Season(pieces, weights, evidence, seen & ~young[:, None], from_siblings)
+
+
+def _trust_major_events(pieces: np.ndarray, weights: np.ndarray, major: np.ndarray) -> None:
+    """Weights come mostly from ordinary weeks, whose bumps repeat less surely than a Christmas that many share."""
+    for piece in (GROUP_SHARP, SKU_SHARP):
+        weight = weights[:, piece, None]
+        trusted = weight + _MAJOR_EVENT_TRUST * np.maximum(1 - weight, 0)
+        pieces[:, piece] *= np.where(major, np.clip(trusted / np.maximum(weight, 0.05), 1, 4), 1)
 
 
 def _shared(swings: np.ndarray, groups: np.ndarray, elsewhere: np.ndarray, siblings: Siblings) -> list[np.ndarray]:
