@@ -1,6 +1,5 @@
 """Workspace: the Python face of a folder of sales, runs and decisions."""
 
-import os
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -14,18 +13,10 @@ from forecasting.importing.options import ImportOptions
 from forecasting.importing.sales import import_sales
 from forecasting.store.connection import Connection
 from forecasting.store.exports import export_file, export_frame, export_views
-from forecasting.store.folder import Folder
+from forecasting.store.folder import folder_at
 from forecasting.store.snapshot import Snapshot
 from forecasting.workflows import comparing
 from forecasting.workflows.running import for_this_run, run_forecast, run_summary
-
-WORKSPACE_VARIABLE = "SPIKECAST_WORKSPACE"
-DEFAULT_WORKSPACE = "spikecast-workspace"
-
-
-def folder_at(path: Path | str | None = None) -> Folder:
-    """The named workspace, or the one in SPIKECAST_WORKSPACE, or ./spikecast-workspace."""
-    return Folder(path or os.environ.get(WORKSPACE_VARIABLE) or DEFAULT_WORKSPACE)
 
 
 class Workspace:

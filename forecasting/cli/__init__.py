@@ -1,5 +1,6 @@
 """The `spikecast` command. Commands import the engine when they run, so that --help answers at once."""
 
+import gc
 import sys
 
 import typer
@@ -31,8 +32,12 @@ app.command()(safekeeping.restore)
 
 
 def main() -> None:
+    # Loading the libraries makes a million objects and no garbage. Searching them would add a fifth to the start-up.
+    gc.set_threshold(50_000)
     try:
         app(prog_name="spikecast")
     except SpikecastError as error:
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(1)
+    finally:
+        gc.freeze()  # nor need they be searched on the way out

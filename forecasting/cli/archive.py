@@ -15,10 +15,10 @@ def replay(
     horizon: HorizonOption = None,
 ) -> None:
     """Fill the Accuracy page, by forecasting recent weeks from the sales before them."""
+    from forecasting.store.folder import folder_at
     from forecasting.store.scores import update_scores
     from forecasting.workflows import replaying
     from forecasting.workflows.running import for_this_run
-    from forecasting.workspace import folder_at
 
     folder = folder_at(workspace)
     settings = for_this_run(folder.manifest().settings, method, horizon)
@@ -33,8 +33,8 @@ def prune(
     keep: Annotated[int, Option("--keep", metavar="N", help="How many of the latest runs to leave whole.")] = 4,
 ) -> None:
     """Free the space that old runs take. The accuracy record is kept."""
+    from forecasting.store.folder import folder_at
     from forecasting.workflows import pruning
-    from forecasting.workspace import folder_at
 
     with progress_bar() as progress:
         pruned = pruning.prune(folder_at(workspace), keep, progress)

@@ -46,10 +46,11 @@ def compare(
 ) -> None:
     """Test methods on past sales, and say which to use."""
     from forecasting.comparison.request import USUAL_SAMPLE, Request, Scope, method_names
+    from forecasting.store.folder import folder_at
     from forecasting.store.snapshot import Snapshot
     from forecasting.workflows import comparing
     from forecasting.workflows.comparing_adoptions import method_in_use
-    from forecasting.workspace import Workspace, folder_at
+    from forecasting.workspace import Workspace
 
     _check_options(file, workspace, case, country, out or [])
     scope = Scope(case, sku, warehouse, category, USUAL_SAMPLE if sample is None else sample or None)

@@ -55,7 +55,7 @@ def _import_sales(
 ) -> None:
     from forecasting.events.countries import checked_country
     from forecasting.importing.sales import import_sales
-    from forecasting.workspace import folder_at
+    from forecasting.store.folder import folder_at
 
     place = None if country is None else checked_country(country)
     skipped_out = _checked_for_skipped(skipped_out, files)
@@ -88,10 +88,10 @@ def _import_other(
     kind: str, files: list[Path], options: ImportOptions, workspace: Path | None, author: str | None
 ) -> list[str]:
     from forecasting.store.decisions import system_user
+    from forecasting.store.folder import folder_at
     from forecasting.workflows.event_files import import_events
     from forecasting.workflows.override_files import import_overrides
     from forecasting.workflows.supplying import import_supplies
-    from forecasting.workspace import folder_at
 
     if kind in ("items", "stock"):
         return import_supplies(folder_at(workspace), kind, files, options)
@@ -104,7 +104,7 @@ def _import_other(
 def imports(workspace: WorkspaceOption = None) -> None:
     """List the imports of sales, oldest first."""
     from forecasting.importing.report import summary_of
-    from forecasting.workspace import folder_at
+    from forecasting.store.folder import folder_at
 
     entries = folder_at(workspace).manifest().imports
     show([f"{number}. {summary_of(entry)}" for number, entry in enumerate(entries, start=1)] or ["No imports yet."])
@@ -113,7 +113,7 @@ def imports(workspace: WorkspaceOption = None) -> None:
 def undo_import(workspace: WorkspaceOption = None) -> None:
     """Take back the last import of sales."""
     from forecasting.importing.sales import undo_last_import
-    from forecasting.workspace import folder_at
+    from forecasting.store.folder import folder_at
 
     folder = folder_at(workspace)
     show([f"Undid the import of {', '.join(undo_last_import(folder).sources)}."])

@@ -26,8 +26,8 @@ def run(
 ) -> None:
     """Forecast every series in the workspace."""
     from forecasting.cluster import workers_for
+    from forecasting.store.folder import folder_at
     from forecasting.workflows.running import for_this_run, run_forecast, run_summary
-    from forecasting.workspace import folder_at
 
     folder = folder_at(workspace)
     settings = for_this_run(folder.manifest().settings, method, horizon, not no_safety_rules)

@@ -14,7 +14,7 @@ Archive = Annotated[Path, Argument(metavar="FILE", help="The backup, a .zip file
 def backup(archive: Archive, workspace: WorkspaceOption = None) -> None:
     """Copy the whole workspace into one file."""
     from forecasting.store.backups import back_up
-    from forecasting.workspace import folder_at
+    from forecasting.store.folder import folder_at
 
     folder = folder_at(workspace)
     with progress_bar() as progress:
@@ -26,7 +26,7 @@ def backup(archive: Archive, workspace: WorkspaceOption = None) -> None:
 def restore(archive: Archive, workspace: WorkspaceOption = None) -> None:
     """Unpack a backup into a new workspace folder."""
     from forecasting.store import backups
-    from forecasting.workspace import folder_at
+    from forecasting.store.folder import folder_at
 
     folder = folder_at(workspace)
     with progress_bar() as progress:

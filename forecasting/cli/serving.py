@@ -26,7 +26,7 @@ def serve(
 ) -> None:
     """Open the dashboard on the workspace."""
     from forecasting.dashboard.launcher import launch
-    from forecasting.workspace import folder_at
+    from forecasting.store.folder import folder_at
 
     launch(folder_at(workspace), port, not no_browser, host, sign_in, no_sign_in)
 

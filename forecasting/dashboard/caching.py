@@ -6,9 +6,8 @@ from typing import Any, Concatenate, ParamSpec, TypeVar
 
 import streamlit as st
 
-from forecasting.store.folder import Folder
+from forecasting.store.folder import Folder, folder_at
 from forecasting.store.snapshot import Snapshot
-from forecasting.workspace import folder_at
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")

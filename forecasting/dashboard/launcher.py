@@ -15,8 +15,7 @@ from forecasting import bundled
 from forecasting.dashboard.review_cache import keep_ready
 from forecasting.dashboard.team import SIGN_IN_VARIABLE, read_team
 from forecasting.errors import InputError
-from forecasting.store.folder import Folder
-from forecasting.workspace import WORKSPACE_VARIABLE
+from forecasting.store.folder import WORKSPACE_VARIABLE, Folder
 
 LOOPBACK = "127.0.0.1"
 _THIS_MACHINE = (LOOPBACK, "localhost", "::1")

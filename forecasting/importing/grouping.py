@@ -7,13 +7,15 @@ from forecasting.store.facts import Facts
 
 
 def distinct(keys: np.ndarray, size: int) -> tuple[np.ndarray, np.ndarray]:
-    """The distinct keys, each from 0 up to `size`, in order; and each row's place among them."""
+    """The distinct keys, each from 0 up to `size`, in order; and each row's place among them. It spoils `keys`."""
     if size <= 2 * len(keys) + 1000:
         seen = np.zeros(size, dtype=bool)
         seen[keys] = True
-        places = np.cumsum(seen, dtype=np.int32)
+        places = seen.astype(np.int32)
+        np.cumsum(places, out=places)
         places -= 1
-        return np.flatnonzero(seen).astype(_fitting(size)), looked_up(places, keys)
+        places = looked_up(places, keys, overwrite=True)
+        return np.arange(size, dtype=_fitting(size))[seen], places
     order = np.argsort(keys)
     ordered = keys[order]
     is_new = np.concatenate([[True], ordered[1:] != ordered[:-1]])[: len(keys)]
@@ -41,7 +43,9 @@ def slots(facts: Facts) -> tuple[np.ndarray, np.ndarray, np.ndarray] | None:
     del minor
     pairs, places = distinct(keys, len(facts.keys) * len(ticks))
     del keys
-    return (pairs // len(ticks)).astype(np.int32), (ticks + first).astype(np.int32)[pairs % len(ticks)], places
+    series = (pairs // len(ticks)).astype(np.int32, copy=False)
+    pairs %= len(ticks)
+    return series, looked_up((ticks + first).astype(np.int32), pairs, overwrite=True), places
 
 
 def summed(facts: Facts) -> Facts:

@@ -1,6 +1,7 @@
 """Deciding, entry by entry, what is a sale, what is beside the point and what is bad."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from forecasting.importing.numbers import Numbers
 from forecasting.importing.options import WEEKDAYS, ImportOptions
 from forecasting.importing.problems import Problems
 from forecasting.importing.spacing import Calendar, far_dates, off_weekday
-from forecasting.importing.table import Cells, Table
+from forecasting.importing.table import Cells, Column, Table
 from forecasting.importing.wording import moment, quoted
 
 _LOST_ROW = r"\d.*[;|\t,].*[;|\t,]|[;|\t,].*\d.*[;|\t,]|\d{4}.*[;|\t]\d"
@@ -124,8 +125,15 @@ class Screening:
 
     def dates_in(self, where: np.ndarray) -> np.ndarray:
         """Which of the date column's distinct values occur among these entries."""
+        return self._every_date if where.all() else self._present(self.entries.date.take(where))
+
+    @cached_property
+    def _every_date(self) -> np.ndarray:
+        return self._present(self.entries.date)
+
+    def _present(self, date: Column) -> np.ndarray:
         present = np.zeros(len(self.dates.moments), dtype=bool)
-        present[self.entries.date.codes if where.all() else self.entries.date.take(where).codes] = True
+        present[date.codes] = True
         return present
 
     def _bad_dates(self, by_value: np.ndarray, reason: str) -> None:

@@ -86,13 +86,16 @@ class Table:
         return [row[index] for row in self.sample if row[index]]
 
 
-def looked_up(values: np.ndarray, places: np.ndarray, origin: int = 0) -> np.ndarray:
-    """`values[places - origin]`, in slices that stay in the processor's cache while narrow places are widened."""
-    found = np.empty(len(places), values.dtype)
+def looked_up(values: np.ndarray, places: np.ndarray, origin: int = 0, *, overwrite: bool = False) -> np.ndarray:
+    """`values[places - origin]`, in slices that stay in the processor's cache while narrow places are widened.
+
+    With `overwrite`, the answer may take the memory of `places`.
+    """
+    found = places if overwrite and places.dtype == values.dtype else np.empty(len(places), values.dtype)
 
     def fill(start: int) -> None:
         for first in range(start, min(start + _SHARE, len(places)), _SLICE):
-            some = places[first : first + _SLICE]
+            some = places[first : first + _SLICE].astype(np.intp)
             values.take(some - origin if origin else some, out=found[first : first + _SLICE], mode="clip")
 
     side_by_side(fill, range(0, len(places), _SHARE))
@@ -133,7 +136,7 @@ def column_of_arrow(array: pa.Array) -> Column:
     if pa.types.is_dictionary(kind) and not pa.types.is_string(kind.value_type):
         return column_of_arrow(array.dictionary_decode())
     if pa.types.is_integer(kind):
-        return Column(array)
+        return Column(_narrow_integers(array))
     if pa.types.is_decimal(kind) and kind.scale == 0:
         array = array.cast(pa.string())  # long codes would lose digits as floats
     elif pa.types.is_floating(kind) or pa.types.is_decimal(kind):
@@ -158,8 +161,9 @@ def joined(parts: Sequence[Column]) -> Column:
     if not parts:
         return column_of_cells([])
     if all(part.codes is None for part in parts):
-        same = len({part.values.type for part in parts}) == 1
-        return Column(pa.concat_arrays([p.values if same else p.values.cast(pa.float64(), safe=False) for p in parts]))
+        kinds = {part.values.type for part in parts}
+        widest = kinds.pop() if len(kinds) == 1 else pa.int64() if kinds == {pa.int32(), pa.int64()} else pa.float64()
+        return Column(pa.concat_arrays([part.values.cast(widest, safe=False) for part in parts]))
     parts = [part.as_text() for part in parts]
     values = pa.concat_arrays([part.values for part in parts])
     stored, places = None, np.arange(len(values))
@@ -180,6 +184,16 @@ def joined_columns(parts: dict[int, list[Column]]) -> dict[int, Column]:
 
 def _is_number(cell: object) -> bool:
     return isinstance(cell, int | float | Decimal | np.number) and not isinstance(cell, bool)
+
+
+def _narrow_integers(array: pa.Array) -> pa.Array:
+    """Quantities seldom need eight bytes. Unsigned codes stay as they are, for they may not fit a signed type."""
+    if array.type != pa.int64():
+        return array
+    try:
+        return array.cast(pa.int32())
+    except pa.ArrowInvalid:
+        return array
 
 
 def _narrow(codes: np.ndarray, count: int) -> np.ndarray:

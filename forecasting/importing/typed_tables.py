@@ -27,7 +27,7 @@ from forecasting.importing.table import (
 from forecasting.importing.wording import quoted
 from forecasting.store.connection import Connection, attach, connect, identifier
 
-_BATCH_ROWS = 2**20
+_BATCH_ROWS = 2**19
 
 
 def open_frame(frame: pd.DataFrame) -> Table:
@@ -65,7 +65,7 @@ def open_parquet(path: Path) -> Table:
         raise InputError("Two of its columns have the same name. Rename one.")
 
     def read(wanted: Sequence[int], done: Callable[[float], None]) -> Cells:
-        with _readable("Parquet"), parquet.ParquetFile(path, read_dictionary=texts) as file:
+        with _readable("Parquet"), parquet.ParquetFile(path, read_dictionary=texts, pre_buffer=False) as file:
             batches = file.iter_batches(_BATCH_ROWS, columns=[names[index] for index in wanted])
             return _cells(batches, wanted, count, done)
 

@@ -19,6 +19,8 @@ from forecasting.errors import WorkspaceError
 from forecasting.store.connection import is_damage
 from forecasting.store.manifest import Manifest
 
+WORKSPACE_VARIABLE = "SPIKECAST_WORKSPACE"
+DEFAULT_WORKSPACE = "spikecast-workspace"
 MANIFEST = "workspace.json"
 DECISIONS = "decisions"
 SCORES = "scores"
@@ -142,3 +144,8 @@ def _flush_folder(path: Path) -> None:
             os.fsync(descriptor)
         finally:
             os.close(descriptor)
+
+
+def folder_at(path: Path | str | None = None) -> Folder:
+    """The named workspace, or the one in SPIKECAST_WORKSPACE, or ./spikecast-workspace."""
+    return Folder(path or os.environ.get(WORKSPACE_VARIABLE) or DEFAULT_WORKSPACE)
