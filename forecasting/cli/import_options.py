@@ -22,7 +22,7 @@ _VALUES: dict[str, Any] = {
     "sku": _text("COLUMN", "The SKU column, if it is not recognised; or none.", "--sku"),
     "warehouse": _text("COLUMN", "The warehouse column, if it is not recognised; or none.", "--warehouse"),
     "date": _text("COLUMN", "The date column, or several such as Year,Week.", "--date"),
-    "quantity": _text("COLUMN", "The quantity column.", "--quantity"),
+    "quantity": _text("COLUMN", "The quantity column; or none, to count each row as one unit.", "--quantity"),
     "day_first": Annotated[bool | None, Option("--day-first/--month-first", help="How to read 03/04/2026.")],
     "dates_are": Annotated[Literal["week-start", "week-end"] | None, Option(help="What weekly dates name.")],
     "period": Annotated[

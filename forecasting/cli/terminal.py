@@ -1,5 +1,6 @@
 """What commands show: results on standard output, and a progress bar on a terminal's standard error."""
 
+import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
@@ -26,4 +27,6 @@ def progress_bar() -> Iterator[Progress]:
 
 
 def show(lines: Iterable[str]) -> None:
-    print("\n".join(lines), flush=True)
+    # A scheduler's log may lack a product's letters, and the work is already done.
+    encoding = sys.stdout.encoding or "utf-8"
+    print("\n".join(lines).encode(encoding, "backslashreplace").decode(encoding), flush=True)

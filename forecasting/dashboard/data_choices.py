@@ -44,7 +44,7 @@ def controls(form: str, headers: list[str], recognised: dict[str, str]) -> None:
         if role == "date":
             place.multiselect(label, headers, help="One column, or a year with its month or week.", **shared)
         else:
-            place.selectbox(label, headers + [NO_COLUMN] * (role != "quantity"), index=None, **shared)
+            place.selectbox(label, [*headers, NO_COLUMN], index=None, **shared)
     with st.expander("More about this file"):
         places = iter(st.columns(3) + st.columns(3) + st.columns(3))
         for name, (label, words) in _CHOICES.items():

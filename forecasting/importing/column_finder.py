@@ -13,13 +13,17 @@ ROLE_NAMES = {"sku": "SKU", "warehouse": "warehouse", "date": "date", "quantity"
 
 @dataclass
 class Layout:
-    """Column positions. If `across` is set, each quantity column's header is a date, SKU or warehouse."""
+    """Column positions. If `across` is set, each quantity column's header is a date, SKU or warehouse.
+
+    With no quantity column, each row is one unit.
+    """
 
     labels: dict[str, int] = field(default_factory=dict)  # sku, warehouse, description, category
     date: dict[str, int] = field(default_factory=dict)  # date and time, or year with month, day or week
     quantities: list[int] = field(default_factory=list)
     across: str | None = None
     drivers: dict[int, str] = field(default_factory=dict)
+    waived: set[str] = field(default_factory=set)  # the roles that the user said no column has
 
     def used(self) -> list[int]:
         return sorted({*self.labels.values(), *self.date.values(), *self.quantities, *self.drivers})

@@ -5,7 +5,6 @@ import re
 from forecasting.errors import InputError
 from forecasting.importing.column_finder import Layout, column_question
 from forecasting.importing.numbers import mostly_numbers
-from forecasting.importing.options import ImportOptions
 from forecasting.importing.table import Table
 from forecasting.importing.vocabulary import BOOKKEEPING, MEASURE, plain, ranks
 from forecasting.importing.wording import listed, quoted
@@ -37,9 +36,9 @@ def check_kinds_of_row(table: Table, layout: Layout, has_negatives: bool) -> lis
     return notes
 
 
-def ask_for_missing_sku(table: Table, layout: Layout, options: ImportOptions) -> None:
+def ask_for_missing_sku(table: Table, layout: Layout) -> None:
     """Adding up different products because their column has an unusual name would be a silent misread."""
-    if "sku" in layout.labels or layout.across == "sku" or options.sku is not None:
+    if "sku" in layout.labels or layout.across == "sku" or "sku" in layout.waived:
         return
     taken = set(layout.used()) - {layout.labels.get("category")}
     if spare := [

@@ -30,8 +30,9 @@ class Entries:
 
 
 def entries_of(table: Table, layout: Layout, cells: Cells, fill_down: bool) -> Entries:
-    columns, repeats = cells.columns, len(layout.quantities)
-    rows = len(columns[layout.quantities[0]])
+    columns = cells.columns
+    quantities = [columns[index] for index in layout.quantities] or [_one_each(layout, cells)]
+    rows, repeats = len(quantities[0]), len(quantities)
     limits.within(rows * repeats, limits.ROWS, "cells of quantities")
 
     def repeated(column: Column) -> Column:
@@ -54,9 +55,15 @@ def entries_of(table: Table, layout: Layout, cells: Cells, fill_down: bool) -> E
         labels,
         _one_date(parts),
         ",".join(table.headers[index] for index in layout.date.values()),
-        columns[layout.quantities[0]] if repeats == 1 else joined([columns[index] for index in layout.quantities]),
+        quantities[0] if repeats == 1 else joined(quantities),
         {index: repeated(columns[index]) for index in layout.drivers},
     )
+
+
+def _one_each(layout: Layout, cells: Cells) -> Column:
+    """For till lines that list each unit sold. A blank row is none."""
+    blank = np.logical_and.reduce([cells.columns[index].empty() for index in layout.used()])
+    return Column(pa.array(np.ones(len(blank), np.int32), mask=blank))
 
 
 def as_label(column: Column, from_text: bool) -> Column:

@@ -44,10 +44,10 @@ def doubts_about(keys: pd.DataFrame) -> list[str]:
     doubts = []
     for role, name in (("sku", "SKUs"), ("warehouse", "warehouses")):
         names = keys[role].drop_duplicates()
-        folded = names.str.lower()
+        folded = names.str.normalize("NFKC").str.lower().str.replace(r"\s|\.$", "", regex=True)
         if (twins := folded[folded.duplicated()]).size:
             first, second = names[folded == twins.iloc[0]].iloc[:2]
-            doubts.append(f"{quoted(first)} and {quoted(second)} differ only in case, and were kept as two {name}.")
+            doubts.append(f"{quoted(first)} and {quoted(second)} look alike, but were kept as two {name}.")
         if (rounded := names[names.str.fullmatch(r"\d[.,]\d+E\+\d\d")]).size:
             doubts.append(
                 f"{quoted(rounded.iloc[0])} looks like a long code that Excel has rounded, so different {name} "

@@ -17,9 +17,13 @@ def holds_sales(table: Table) -> bool:
     try:
         return bool(find_layout(table, ImportOptions(), {}))
     except Question as question:
-        return question.option in ("sku", "warehouse") or len(question.answers) < len(table.headers)
+        return question.option in ("sku", "warehouse") or _column_answers(question) < len(table.headers)
     except InputError:
         return False
+
+
+def _column_answers(question: Question) -> int:
+    return sum(answer != NO_COLUMN for answer in question.answers.values())
 
 
 def find_layout(table: Table, options: ImportOptions, remembered: Mapping[str, str]) -> Layout:
@@ -32,28 +36,38 @@ def find_layout(table: Table, options: ImportOptions, remembered: Mapping[str, s
         if (name := getattr(options, role)) is not None:
             _name(finder, role, name)
     for role, name in remembered.items():
-        names = [name] if name in table.headers else name.split(",")
-        if role not in finder.settled and all(part in [table.headers[i] for i in finder.free()] for part in names):
+        if role not in finder.settled and _still_holds(finder, role, name):
             _name(finder, role, name)
-    if not layout.quantities and "date" not in layout.date:
+    if "quantity" not in finder.settled and "date" not in layout.date:
         find_period_columns(finder)
     if not layout.date and layout.across is None:
         find_date(finder)
     if options.period == "hour" and "time" not in layout.date and (times := finder.best("time")):
         layout.date["time"] = times[0]
     if options.columns_are and layout.across is None:
+        if "quantity" in layout.waived:
+            raise InputError("--quantity none counts rows, so it cannot go with --columns-are.")
         layout.across = "sku" if options.columns_are == "products" else "warehouse"
     _find_labels(finder)
     if layout.across != "date":
         layout.drivers = {i: role for role in DRIVER_ROLES for i in finder.best(role)}
-        if not layout.quantities:
+        if "quantity" not in finder.settled:
             _find_quantities(finder)
     return layout
 
 
+def _still_holds(finder: Finder, role: str, name: str) -> bool:
+    """Rows are counted again only if this file has no quantities either."""
+    headers = finder.table.headers
+    if name == NO_COLUMN and name not in headers:
+        return role != "quantity" or not finder.best(role)
+    return set([name] if name in headers else name.split(",")) <= {headers[index] for index in finder.free()}
+
+
 def _name(finder: Finder, role: str, name: str) -> None:
     finder.settled.add(role)
-    if role in ("sku", "warehouse") and name.lower() == NO_COLUMN and name not in finder.table.headers:
+    if role != "date" and name.lower() == NO_COLUMN and name not in finder.table.headers:
+        finder.layout.waived.add(role)
         return
     several = role == "date" and plain(name) not in map(plain, finder.table.headers)
     columns = [column_named(finder.table, part, role) for part in (re.split("[,+]", name) if several else [name])]
@@ -105,7 +119,8 @@ def _find_quantities(finder: Finder) -> None:
         cause = f"No column of quantities was recognised among {listed(table.headers, 20)}."
         if len(unknown) > 1:
             cause += " If each column of numbers is a warehouse or a product, say so with --columns-are."
-        raise column_question(table, "quantity", cause, numeric or list(range(len(table.headers))))
+        columns = numeric or list(range(len(table.headers)))
+        raise column_question(table, "quantity", cause, columns, "count each row as one unit")
 
 
 def _could_be_anything(header: str) -> bool:

@@ -25,7 +25,7 @@ class ImportOptions:
     sku: str | None = None  # a column's name, or "none"
     warehouse: str | None = None  # likewise
     date: str | None = None  # one column, or several such as "Year,Week"
-    quantity: str | None = None
+    quantity: str | None = None  # "none" counts each row as one unit
     day_first: bool | None = None
     dates_are: str | None = None
     period: str | None = None

@@ -17,7 +17,7 @@ from forecasting.importing.grouping import summed
 from forecasting.importing.keys import doubts_about, series_of
 from forecasting.importing.layout import find_layout, holds_sales
 from forecasting.importing.numbers import read_numbers
-from forecasting.importing.options import ImportOptions
+from forecasting.importing.options import NO_COLUMN, ImportOptions
 from forecasting.importing.report import FileReport, describe_calendar, describe_columns
 from forecasting.importing.screening import Screening
 from forecasting.importing.sources import Source, open_table
@@ -86,7 +86,7 @@ def read_sales(
     report.notes[:0] = [*describe_calendar(calendar, dates.names, options), *table.notes, *dates.notes]
     partial = calendar.grain is Period.DAY and _ends_early(dates.moments[with_sales])
     learned = Habits(
-        habits.columns | report.mapping,
+        habits.columns | dict.fromkeys(layout.waived, NO_COLUMN) | report.mapping,
         habits.day_first if dates.day_first is None else dates.day_first,
         decimal,
         table.sheet or habits.sheet,
@@ -95,7 +95,7 @@ def read_sales(
     facts = _without_repeats(facts, report, calendar)
     report.notes += check_kinds_of_row(table, layout, report.returns > 0)
     if report.repeated:
-        ask_for_missing_sku(table, layout, options)
+        ask_for_missing_sku(table, layout)
     report.notes += doubts_about(facts.keys)
     skipped = problems.whole_rows() if len(problems) else None
     pa.default_memory_pool().release_unused()
@@ -110,7 +110,7 @@ def _screen(
     if "warehouse" in layout.labels and cells.columns[layout.labels["warehouse"]].empty().all():
         del layout.labels["warehouse"]
     entries = entries_of(table, layout, cells, options.fill_down)
-    header = table.headers[layout.quantities[0]]
+    header = table.headers[layout.quantities[0]] if layout.quantities else ""
     numbers = read_numbers(entries.quantity, header, table.separator, options.decimal, habits.decimal)
     dates = read_dates(entries.date, entries.date_header, options, habits.day_first, layout.across == "date")
     screening = Screening(table, layout, entries, dates, entries.quantity.spread(numbers.values))
@@ -178,6 +178,8 @@ def _without_repeats(facts: Facts, report: FileReport, calendar: Calendar) -> Fa
             "Most series have several rows a period. If a column that was not used tells them apart, "
             "name it with --sku or --warehouse."
         )
+    if len(combined) > 100 and len(combined.keys) > 0.9 * len(combined) and np.ptp(combined.ticks) > 31:
+        report.notes.append("Nearly every series has one row. If the SKU column holds order numbers, use --sku.")
     return combined
 
 

@@ -73,7 +73,7 @@ def describe_columns(table: Table, layout: Layout) -> tuple[dict[str, str], list
     mapping = {role: headers[index] for role, index in layout.labels.items() if role in ROLE_NAMES}
     if layout.across != "date":
         mapping["date"] = ",".join(headers[index] for index in layout.date.values())
-    if not layout.across:
+    if layout.quantities and not layout.across:
         mapping["quantity"] = headers[layout.quantities[0]]
     parts = [f"{name} {quoted(mapping[role])}" for role, name in ROLE_NAMES.items() if role in mapping]
     if layout.across:
@@ -82,6 +82,7 @@ def describe_columns(table: Table, layout: Layout) -> tuple[dict[str, str], list
             f"a column for each {ROLE_NAMES[layout.across]} ({listed(across, 4 if layout.across == 'date' else 12)})"
         )
     parts += [f"no {ROLE_NAMES[role]} column" for role in ("sku", "warehouse") if role not in (*mapping, layout.across)]
+    parts += [] if layout.quantities else ["each row counted as one unit"]
     extras = {index: role for role, index in layout.labels.items() if role not in ROLE_NAMES} | layout.drivers
     lines = [f"Columns: {', '.join(parts)}."]
     if extras:

@@ -43,7 +43,7 @@ class Screening:
         return np.logical_or.reduce(where.reshape(-1, self.entries.rows))
 
     def entries_in(self, rows: np.ndarray) -> np.ndarray:
-        return np.tile(rows, len(self.layout.quantities))
+        return np.tile(rows, len(self.quantity) // self.entries.rows)
 
     def sort_out(self, cells: Cells, numbers: Numbers) -> None:
         entries, table = self.entries, self.table

@@ -6,7 +6,7 @@ from functools import lru_cache
 
 _ID = "(id|code|cd|no|nr|nbr|num|number|nummer|numero|key|ref)"
 _THING = "(item|article|product|prod|material|part|artikel|produkt|produit|produto|producto|articulo|articolo|prodotto)"
-_DEPOT = "(warehouse|whse|whs|wh|dc|depot|distributioncent(re|er)|plant|lager|entrepot|almacen|armazem|magazijn)"
+_DEPOT = "(warehouse|whse|whs|wh|dc|depot|(distribution)?cent(re|er)|plant|lager|entrepot|almacen|armazem|magazijn)"
 _SHOP = "(store|site|location|loc|branch|shop|outlet|facility|filiale|standort|magasin|tienda|loja|negozio|winkel)"
 _NAME = "(name|description|desc|descr|title|text)"
 _UNITS = "(quantity|quantities|qty|units|menge|anzahl|quantite|qte|cantidad|quantidade|quantita|aantal|unidades)"
@@ -109,6 +109,7 @@ def ranks(header: str) -> dict[str, int]:
     """Each role that the header could have, with how far down that role's patterns it is."""
     header = re.sub(r"(?i)^sum of ", "", header[:100])
     names = {plain(header), plain(re.sub(r"[(\[].*?[)\]]", "", header))}
+    names |= {re.sub("^(order)?line(?=item|sku|product)|^variant|^seller(?=sku)", "", name) for name in names}
     return {
         role: rank
         for role, patterns in ROLES.items()

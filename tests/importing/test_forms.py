@@ -6,12 +6,15 @@ from datetime import date, datetime
 import duckdb
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 import pytest
 import xlsxwriter
+import xlwt
 
 from forecasting.importing import decoding
 from forecasting.importing.options import ImportOptions, Question
 from forecasting.importing.sales import preview_sales
+from forecasting.importing.table import column_of_arrow, joined
 from forecasting.panel import Driver
 from forecasting.workspace import Workspace
 from tests.importing.files import Desk, rows_of
@@ -104,6 +107,34 @@ def test_every_form_gives_the_same_sales(desk, form):
 )
 def test_options_settle_what_a_file_does_not_say(desk, content, options):
     assert desk.read(content, **options) == SALES
+
+
+def test_an_old_excel_workbook(desk):
+    book, dates = xlwt.Workbook(), xlwt.easyxf(num_format_str="DD/MM/YYYY")
+    sheet = book.add_sheet("Sales")
+    for row, cells in enumerate([["Item", "Week", "Units"], ["007", date(2025, 1, 6), 2.5], [7, date(2025, 1, 13), 4]]):
+        for column, cell in enumerate(cells):
+            sheet.write(row, column, cell, *[dates] * isinstance(cell, date))
+    book.save(desk.path / "old.xls")
+    desk.load(desk.path / "old.xls")
+    assert desk.history() == {("007", "all", "2025-01-06"): 2.5, ("7", "all", "2025-01-13"): 4}
+
+
+def test_a_web_shops_order_name_is_not_its_product(desk):
+    lines = (
+        "Name,Created at,Lineitem quantity,Lineitem name,Lineitem sku\n#1,2025-01-06,2,Tea,T\n#2,2025-01-13,3,Tea,T\n"
+    )
+    assert desk.read(lines) == {("T", "all", "2025-01-06"): 2, ("T", "all", "2025-01-13"): 3}
+
+
+def test_order_numbers_taken_for_skus_are_remarked_on(desk):
+    lines = "".join(f"#{n},{date(2025, 1 + n % 12, 1)},1\n" for n in range(120))
+    assert "Nearly every series has one row" in desk.load("Name,Date,Qty\n" + lines)
+
+
+def test_whole_numbers_of_any_size_stay_exact_across_batches():
+    parts = [column_of_arrow(pa.array(values, pa.int64())) for values in ([-7, None], [2**60 + 1])]
+    assert joined(parts).values.to_pylist() == [-7, None, 2**60 + 1]
 
 
 def test_a_workbook_is_read_from_the_sheet_that_holds_sales(desk):

@@ -65,6 +65,21 @@ def test_plans_neither_extend_nor_erase_sales_and_outlive_a_file_without_them(de
     np.testing.assert_equal(desk.panel().drivers[Driver.PROMOTION], [[np.nan, 0, 1, 1]])
 
 
+def test_till_lines_without_a_quantity_are_counted_once_asked_and_from_then_on(desk):
+    lines = "Ticket,Item,Store,Week\n1,Tea,X,2025-01-06\n1,Tea,Y,2025-01-06\n,,,\n2,Bun,X,2025-01-06\n"
+    with pytest.raises(InputError, match="--quantity none to count each row"):
+        desk.load(lines)
+    assert "each row counted as one unit" in desk.load(lines, quantity="none", warehouse="none")
+    desk.load("Ticket,Item,Store,Week\n3,Tea,X,2025-01-13\n")
+    desk.load("Item,Store,Week,Qty\nTea,X,2025-01-20,5\n")
+    assert desk.history() == {
+        ("Bun", "all", "2025-01-06"): 1,
+        ("Tea", "all", "2025-01-06"): 2,
+        ("Tea", "all", "2025-01-13"): 1,
+        ("Tea", "all", "2025-01-20"): 5,
+    }
+
+
 def test_columns_date_order_and_labels_are_remembered(desk):
     desk.load("Thing,When,In,Out\nA,26/01/2025,9,1\n", sku="Thing", quantity="Out", dates_are="week-end")
     assert "day first as before" in desk.load("Thing,When,In,Out\nA,09/02/2025,9,2\n")
