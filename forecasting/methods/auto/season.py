@@ -18,7 +18,7 @@ from forecasting.methods.auto.years import by_calendar, other_years
 from forecasting.methods.contract import Block
 
 PIECES = ("group, slow", "group, sharp", "SKU, slow", "SKU, sharp", "own, slow", "own, sharp")
-GROUP_SLOW, GROUP_SHARP, SKU_SLOW, SKU_SHARP, OWN_SLOW, OWN_SHARP = range(len(PIECES))
+GROUP_SHARP, SKU_SHARP = PIECES.index("group, sharp"), PIECES.index("SKU, sharp")
 USUAL_WEIGHTS = np.array([0.6, 0.8, 0.5, 0.6, 0.4, 0.2])
 WEIGHT_SPREAD = np.array([0.1, 0.2, 0.1, 0.2, 0.1, 0.2])
 _OWN_WEIGHT_SPREAD = np.array([0.05, 0.1, 0.05, 0.1, 0.05, 0.1])
