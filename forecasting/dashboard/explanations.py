@@ -1,5 +1,7 @@
 """Sentences that say what a run did to one series. They are plain text, to be escaped where they are shown."""
 
+from datetime import datetime
+
 import numpy as np
 
 from forecasting.charts.spikes import event_effect
@@ -67,6 +69,12 @@ def spike_outlook(story: Story, event: str, verdict: str) -> str:
         return f"{event} falls in the coming {period}s, but the forecast ({story.facts['method']}) has no step for it."
     end = date_text(forecast["date"].iloc[-1], period)
     return f"{name} next comes after this forecast ends ({end}), so it adds nothing yet."
+
+
+def returns_in_forecast(story: Story, start: datetime) -> bool:
+    """Whether the same point of the event, or of the year, falls in the periods forecast."""
+    period = int(story.grid.index_of(np.array([start], dtype="datetime64[s]"))[0])
+    return bool((story.timeline.counterparts[period, :, 0] >= len(story.sales)).any())
 
 
 def forecast_remarks(story: Story) -> list[str]:

@@ -60,7 +60,7 @@ def review_section(snapshot: Snapshot) -> None:
         "classes": Column("Class", help=_CLASS_HELP, width=52),
         "value": Column("Value at stake", "count", "The units at stake times the price.", optional=True),
         "units": Column("Units at stake", "count", _STAKE_HELP),
-        "why": Column("Why"),
+        "why": Column("Why", width=400),
     }
     summary = f"{(matching & done).sum():,} reviewed."
     if len(rows) > _TOP and not show_done:

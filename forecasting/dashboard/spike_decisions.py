@@ -51,7 +51,7 @@ def decision_form(snapshot: Snapshot, sku: str, warehouse: str, start: datetime)
             standing = None if pd.isna(spike["decided_verdict"]) else spike["decided_verdict"]
             decided, named = verdict if overruled else standing, st.session_state[cause_key]
             done = decide_spike(snapshot.folder, sku, warehouse, start, decided, named, author(), seen)
-            return f"Saved. {done}. {effect_text(snapshot, preview) if preview else ''}"
+            return f"Saved as {verdict}. {effect_text(snapshot, preview)}" if preview else f"Saved. {done}."
 
         save_button("Save decision", "spike", save, type="primary" if overruled else "secondary")
         if pd.notna(spike["decision_id"]):

@@ -6,7 +6,7 @@ import streamlit as st
 from forecasting.charts.spikes import effect_figure, effects_figure, evidence_figure, reach_figure
 from forecasting.charts.wording import VERDICT_NAMES, counted, date_text, series_name
 from forecasting.dashboard.caching import cached
-from forecasting.dashboard.explanations import no_spikes_on, spike_outlook
+from forecasting.dashboard.explanations import no_spikes_on, returns_in_forecast, spike_outlook
 from forecasting.dashboard.navigation import link_to
 from forecasting.dashboard.selection import series_link
 from forecasting.dashboard.spike_decisions import decision_form, effect_text, preview_chart
@@ -92,6 +92,8 @@ def spike_detail(snapshot: Snapshot, spike: pd.Series) -> None:
         sentences = st.columns(2)
         preview = decision_form(snapshot, spike["sku"], spike["warehouse"], spike["start"])
         outlook = effect_text(snapshot, preview) if preview else spike_outlook(story, event, verdict)
+        if preview and not returns_in_forecast(story, spike["start"]):
+            outlook = f"It next comes after this forecast ends, so it will count in later runs. {outlook}"
         for column, sentence in zip(sentences, (spike["reason"], outlook), strict=True):
             column.markdown(plain(sentence))
         left, right = st.columns(2)
