@@ -14,7 +14,7 @@ from forecasting.events.timeline import Timeline
 from forecasting.kinds import KINDS, kinds_of
 from forecasting.methods.contract import Block
 from forecasting.methods.guard import Outcome
-from forecasting.panel import known_mean, last_known
+from forecasting.panel import Driver, known_mean, last_known
 from forecasting.parts import Part
 from forecasting.safety import RULES, Guarded
 from forecasting.spikes.evidence import FINDINGS, NOT_KNOWN, list_spikes
@@ -152,7 +152,7 @@ def _forecasts(answer: Answer) -> pa.Table:
 
 def _spike_tables(block: Block, timeline: Timeline, rows: np.ndarray) -> tuple[pa.Table, pa.Table]:
     spikes, starts, ids = block.spikes, block.panel.grid.starts, block.panel.keys.index.to_numpy()
-    found = list_spikes(spikes, timeline, rows)
+    found = list_spikes(spikes, timeline, rows, block.panel.driver(Driver.PROMOTION, block.panel.length))
     peaks = (found.row, found.peak)
     listing = {
         "series_id": ids[found.row],

@@ -52,7 +52,7 @@ def no_spikes_on(period: Period) -> str:
     )
 
 
-def spike_outlook(story: Story, event: str, verdict: str) -> str:
+def spike_outlook(story: Story, event: str, verdict: str, start: datetime) -> str:
     """What a spike does to the coming forecast."""
     if verdict != "seasonal":
         return "As a one-off it is not expected again, so nothing is added for it."
@@ -65,10 +65,10 @@ def spike_outlook(story: Story, event: str, verdict: str) -> str:
         count = int((effect != 0).sum())
         spread = f" over {counted(count, period)}, most" if count > 1 else ", all"
         return f"{name} {change} the forecast{spread} in the {period} of {peak}."
-    if event and (forecast["event_name"] == event).any():
+    if event and returns_in_forecast(story, start):
         return f"{event} falls in the coming {period}s, but the forecast ({story.facts['method']}) has no step for it."
     end = date_text(forecast["date"].iloc[-1], period)
-    return f"{name} next comes after this forecast ends ({end}), so it adds nothing yet."
+    return f"This spike next comes after the forecast ends ({end}), so it adds nothing yet."
 
 
 def returns_in_forecast(story: Story, start: datetime) -> bool:

@@ -91,7 +91,7 @@ def spike_detail(snapshot: Snapshot, spike: pd.Series) -> None:
             series_link(spike["sku"], spike["warehouse"])
         sentences = st.columns(2)
         preview = decision_form(snapshot, spike["sku"], spike["warehouse"], spike["start"])
-        outlook = effect_text(snapshot, preview) if preview else spike_outlook(story, event, verdict)
+        outlook = effect_text(snapshot, preview) if preview else spike_outlook(story, event, verdict, spike["start"])
         if preview and not returns_in_forecast(story, spike["start"]):
             outlook = f"It next comes after this forecast ends, so it will count in later runs. {outlook}"
         for column, sentence in zip(sentences, (spike["reason"], outlook), strict=True):

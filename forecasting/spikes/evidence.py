@@ -27,16 +27,19 @@ class SpikeList:
     reasons: list[str]
 
 
-def list_spikes(spikes: Spikes, timeline: Timeline, rows: np.ndarray) -> SpikeList:
+def list_spikes(spikes: Spikes, timeline: Timeline, rows: np.ndarray, promotion: np.ndarray | None) -> SpikeList:
+    """`promotion` is the file's flag for each series and period, if it has one."""
     row, first, peak, last = _runs(spikes, timeline, rows)
     verdict = spikes.verdict[row, peak]
     periods, findings = _by_year(spikes, timeline, row, peak)
-    cases = np.column_stack([timeline.event[peak], timeline.year[peak], verdict, spikes.decided[row, peak], findings])
+    promoted = (verdict > 0) & (promotion is not None and promotion[row, peak] > 0)
+    decided = spikes.decided[row, peak]
+    cases = np.column_stack([promoted, timeline.event[peak], timeline.year[peak], verdict, decided, findings])
     packed = np.ascontiguousarray(cases, dtype=np.int16).view(f"V{2 * cases.shape[1]}").ravel()
     _, examples, reason = np.unique(packed, return_index=True, return_inverse=True)
     reasons = [
-        _reason(timeline, event, year, judged, decided, by_year)
-        for event, year, judged, decided, *by_year in cases[examples].tolist()
+        _reason(timeline, event, year, judged, by_planner, by_year) + " It was on promotion." * on_promotion
+        for on_promotion, event, year, judged, by_planner, *by_year in cases[examples].tolist()
     ]
     return SpikeList(row, first, peak, last, periods, findings, reason, reasons)
 

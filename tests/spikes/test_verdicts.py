@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 from dateutil.easter import easter
 
+from forecasting.panel import Driver
 from forecasting.periods import Grid, Period
 from forecasting.settings import OwnEvent
 from tests.builders import panel_of, run_of
@@ -124,3 +125,10 @@ def test_the_forecast_peak_follows_easter_when_it_moves():
     forecasts = run_of(panel, method="hybrid")["forecasts"]["forecast"].to_numpy().reshape(len(panel), -1)
     rows = np.arange(1, len(panel), 3)
     assert np.mean(forecasts[rows].argmax(axis=1) == 7 - (rows // 6) % 2) >= 0.97
+
+
+def test_a_reason_names_the_promotion_that_the_file_flags():
+    panel = flat_until(date(2019, 6, 3), {10: 400, 60: 400})
+    flags = (np.arange(panel.length) == 60).astype(np.float32)[None]
+    reasons = run_of(replace(panel, drivers={Driver.PROMOTION: flags}), method="hybrid")["spikes"]["reason"]
+    assert [reason.endswith("It was on promotion.") for reason in reasons] == [False, True]
