@@ -134,8 +134,9 @@ def lessons(comparison: Comparison, board: pd.DataFrame) -> list[str]:
     found, leader = [], board.iloc[0]
     if 2 * leader["fallbacks"] > leader["series"] and leader["method"] != FALLBACK.name:
         found.append(f"{leader['method']} fell back on most series, so its score is partly that of {FALLBACK.name}.")
-    if leader["wape"] > 0 and (board["fit_wape"] < 0.9 * leader["fit_wape"]).any():
-        closest = board.loc[board["fit_wape"].idxmin()]
+    closest = board.sort_values("fit_wape").iloc[0]
+    flattered = closest["fit_wape"] < 0.9 * leader["fit_wape"] and closest["fit_wape"] < 0.8 * closest["wape"]
+    if leader["wape"] > 0 and flattered:
         found.append(
             f"{closest['method']} fits the past best ({percent(closest['fit_wape'])}) but forecasts with "
             f"{percent(closest['wape'])}: a close fit is not a good forecast."

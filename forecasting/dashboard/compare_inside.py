@@ -144,5 +144,5 @@ def _column(values: pd.Series) -> Column:
     if pd.api.types.is_datetime64_any_dtype(values):
         return Column(heading, "date" if (values.dropna() == values.dropna().dt.normalize()).all() else "time")
     if pd.api.types.is_float_dtype(values) or pd.api.types.is_integer_dtype(values):
-        return Column(heading, "units")
+        return Column(heading, "number")
     return Column(heading)

@@ -191,5 +191,5 @@ def _beside_paper(snapshot: Snapshot) -> None:
         "The paper judges each method by its **fit** to all 36 months, and so does this table. With 38 parameters "
         "a curve can pass through every one of them: see the Leaderboard for how each does on months it has not seen."
     )
-    columns = {name: Column(name, "text" if name == "Method" else "units") for name in errors}
+    columns = {name: Column(name, "text" if name == "Method" else "number") for name in errors}
     table(snapshot, errors, columns, "Errors beside the paper", summary="Winters' errors are over months 13 to 36")

@@ -18,7 +18,9 @@ from forecasting.store.queries.listing import Listing, count_rows, fetch_rows
 from forecasting.store.snapshot import Snapshot
 from forecasting.store.spreadsheets import csv_bytes, workbook_bytes
 
-Kind = Literal["text", "figure", "units", "change", "count", "percent", "percent change", "date", "month", "time"]
+Kind = Literal[
+    "text", "figure", "number", "units", "change", "count", "percent", "percent change", "date", "month", "time"
+]
 PAGE_ROWS = 100
 _ROW_PIXELS = 30
 _DATE_FORMATS = {"date": "D MMM YYYY", "month": "MMM YYYY", "time": "D MMM YYYY, HH:mm"}
@@ -26,7 +28,7 @@ _DATE_FORMATS = {"date": "D MMM YYYY", "month": "MMM YYYY", "time": "D MMM YYYY,
 
 @dataclass(frozen=True)
 class Column:
-    """A "change" is units with a sign, and a "figure" is a number that is already text.
+    """A "change" is units with a sign, a "number" is not in the table's units, and a "figure" is already text.
 
     A "percent" or "percent change" column holds shares: 0.25 reads 25%.
     """
@@ -218,5 +220,6 @@ def _config(column: Column, values: pd.Series, arrow: str, largest: float) -> An
         return st.column_config.NumberColumn(format=f"%{sign},.{int(sizes.median() < 0.5)}f%%", **shared)
     whole = column.kind == "count" or (sizes % 1 == 0).all()
     # The table's largest figure sets the decimals, unless that would round most of this column to nothing.
+    largest = sizes.max() if column.kind == "number" else largest
     decimals = 0 if whole else decimals_for(min(largest, 100 * sizes[sizes > 0].median()))
     return st.column_config.NumberColumn(format=f"%{sign},.{decimals}f", **shared)

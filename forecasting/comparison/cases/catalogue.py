@@ -87,7 +87,7 @@ _CASES = (
         "drinks",
         "Hourly drinks and weather",
         "Given tomorrow's weather, does a Kalman filter train a better network than back-propagation?",
-        "After Miao and Xi (2008).",
+        "After Miao and Xi.",
         ("drinks", "hourly_drinks"),
         ("ekf-ann", "bp-ann", "auto", "seasonal-naive"),
         horizon=24,

@@ -1,4 +1,4 @@
-"""Simulated hourly demand for cold drinks, with its weather, in the setting of Miao and Xi (2008)."""
+"""Simulated hourly demand for cold drinks, with its weather, in the setting of Miao and Xi."""
 
 from datetime import datetime
 

@@ -1,4 +1,4 @@
-"""Networks that forecast a day from its weather and type: Miao and Xi (2008), "Agile forecasting of dynamic
+"""Networks that forecast a day from its weather and type: Miao and Xi, "Agile forecasting of dynamic
 logistics demand".
 
 For each day to forecast, the most similar earlier days of its type are chosen and a network is trained on
