@@ -7,6 +7,7 @@ from functools import partial
 
 import numpy as np
 import pyarrow as pa
+from threadpoolctl import threadpool_limits
 
 from forecasting.evaluation.intervals import backtest_errors, bounds, error_quantiles, error_scale
 from forecasting.evaluation.ordering import summed_error_quantiles
@@ -53,7 +54,7 @@ def prepare(panel: Panel, settings: Settings, progress: Progress = silent) -> Pl
         progress("Learning from all series", 0.0)
         if not method.learn and (chosen == index).any() and (chosen != index).any():
             portfolio = replace(portfolio, panel=panel.rows(chosen == index))
-        with ThreadPoolExecutor(1) as beside:
+        with threadpool_limits(1), ThreadPoolExecutor(1) as beside:  # small matrices run slower on several threads
             learning = beside.submit(learn, method, portfolio)
             errors = backtest_errors(method, portfolio, progress)
         learned = learning.result()
@@ -70,7 +71,7 @@ def over_blocks(
     block_size: int | None = None,
 ) -> Iterator[Result]:
     """Every block's results, in series order. They depend on neither the workers nor the block size."""
-    cost = method_named(plan.settings.method).seconds_per_series
+    cost = method_named(plan.settings.method).seconds_for(panel.length)
     size = block_size or max(1, min(_LARGEST_BLOCK_CELLS // panel.length, int(_BLOCK_SECONDS / cost)))
     blocks = panel.blocks(size)
     progress("Forecasting", 0.0)

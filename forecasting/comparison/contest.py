@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 import pandas as pd
+from threadpoolctl import threadpool_limits
 
 from forecasting.comparison.request import Request
 from forecasting.comparison.result import Comparison
@@ -53,8 +54,7 @@ class Size:
 def seconds_for(method: Method, size: Size, origins: int) -> float:
     """A rough forecast of a backtest's duration."""
     series = size.with_siblings + size.portfolio if method.learn else size.scored
-    # Methods state their cost on three years of weeks, and most read no more than the latest part of a long history.
-    return origins * series * method.seconds_per_series * min(max(size.span / 156, 1), 8)
+    return origins * series * method.seconds_for(size.span)
 
 
 def run_contest(field: Field, request: Request, progress: Progress = silent, kept: Kept | None = None) -> Comparison:
@@ -86,7 +86,8 @@ def run_contest(field: Field, request: Request, progress: Progress = silent, kep
     for place, method in enumerate(methods):
         if (part := request.part(method.name)) not in kept:
             block = method.block(field.portfolio, settings, request.parameters.get(method.name))
-            kept[part] = backtest(method, block, field.scored, origins, partial(report, place))
+            with threadpool_limits(1):  # as in a run
+                kept[part] = backtest(method, block, field.scored, origins, partial(report, place))
         tests.append(kept[part])
     fit_errors, fit_sales = _fit(panel.before(origins[-1]).values, tests)
     return Comparison(

@@ -72,7 +72,7 @@ def error_scale(panel: Panel, base: np.ndarray) -> tuple[np.ndarray, np.ndarray]
 def backtest_errors(method: Method, portfolio: Block, progress: Progress = silent) -> Errors:
     """Forecast a sample of the portfolio from earlier origins. What the method learns stops at the first."""
     horizon, length = portfolio.horizon, portfolio.panel.length
-    affordable = _BACKTEST_SECONDS / method.seconds_per_series
+    affordable = _BACKTEST_SECONDS / method.seconds_for(length)
     panel = portfolio.panel.sample(int(np.clip(affordable / _FEWEST_ORIGINS, 8, _MOST_SERIES)))
     count = int(np.clip(min(affordable, _MOST_SERIES * _FEWEST_ORIGINS) / len(panel), 2, _MOST_ORIGINS))
     count = min(count, max(_ENOUGH_CASES // len(panel), 2 * _FEWEST_ORIGINS))

@@ -127,6 +127,10 @@ class Method:
         self.require(panel.grid.period)
         return Block(panel, replace(settings, band=self.band or settings.band), self.parameter_values(parameters))
 
+    def seconds_for(self, length: int) -> float:
+        """The cost of a series of this length. Most methods read no more than the latest part of a long one."""
+        return self.seconds_per_series * min(max(length / 156, 1), 8)
+
     def require(self, period: Period) -> None:
         if period not in self.periods:
             raise InputError(f"'{self.name}' does not forecast {period.adjective} data: {self.why_not}")
