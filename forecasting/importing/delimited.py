@@ -17,6 +17,7 @@ from forecasting.importing import limits
 from forecasting.importing.decoding import pieces
 from forecasting.importing.header_row import find_headers
 from forecasting.importing.table import SAMPLE_ROWS, THREADS, Cells, Table, cell_text, column_of_arrow, joined_columns
+from forecasting.importing.vocabulary import ranks
 
 _SEPARATORS = ("\t", ";", "|", ",")
 
@@ -78,7 +79,13 @@ def _separator(lines: list[str]) -> str:
     scores = {separator: agreement(separator) for separator in _SEPARATORS}
     if not any(scores.values()):
         return " " if agreement(" ") > 1.5 else ","
-    return next(separator for separator in _SEPARATORS if scores[separator] >= 0.85 * max(scores.values()))
+
+    def cuts_headers(separator: str) -> tuple[int, bool]:
+        """A semicolon in every product's name cuts the rows evenly too, but not the header."""
+        rows = [row for row in _reader(lines[:30], separator) if any(row)] or [[]]
+        return max(sum(bool(ranks(cell)) for cell in row) * (len(row) > 1) for row in rows), len(rows[0]) > 1
+
+    return max((each for each in _SEPARATORS if scores[each] >= 0.85 * max(scores.values())), key=cuts_headers)
 
 
 def _parsed(

@@ -9,7 +9,9 @@ from forecasting.errors import InputError
 from forecasting.importing.options import ImportOptions
 from forecasting.importing.side_tables import Wanted, read_side_table
 from forecasting.importing.sources import Source, naming
+from forecasting.importing.vocabulary import TOTAL_WORDS
 from forecasting.importing.wording import amount, counted, quoted
+from forecasting.panel import ALL
 
 STOCK_COLUMNS = ("on_hand", "on_order")
 ITEM_COLUMNS = ("description", "category", "like_sku", "price", "lead_time_days", "pack_size", "shelf_life_days")
@@ -44,8 +46,11 @@ def read_supplies(
 ) -> tuple[pd.DataFrame, list[str]]:
     """The rows of a `stock` or `items` file, and what was understood. `series` names the workspace's own."""
     rows = read_side_table(source, _wanted(kind, series, options), options)
-    notes: list[str] = []
+    totals = _totals(rows, series)
+    rows, notes = rows[~totals], [f"Passed over as totals: {counted(totals.sum(), 'row')}."] * bool(totals.any())
     with naming(source):
+        if rows.empty:
+            raise InputError("It has only totals.")
         rows = _in_days(_with_keys(rows, kind, series))
         _require_figures(rows, kind)
         for name in ("pack_size", "shelf_life_days"):
@@ -63,7 +68,7 @@ def read_supplies(
 
 
 def _wanted(kind: str, series: pd.DataFrame, options: ImportOptions) -> list[Wanted]:
-    keys = [Wanted("sku", required=bool((series["sku"] != "").any())), Wanted("warehouse")]
+    keys = [Wanted("sku", required=bool((series["sku"] != ALL).any())), Wanted("warehouse")]
     if kind == "items":
         like = Wanted("like_sku", ("like", "like item", "sells like"))
         price = Wanted("price", ("unit price", "selling price"), "number")
@@ -72,13 +77,22 @@ def _wanted(kind: str, series: pd.DataFrame, options: ImportOptions) -> list[Wan
     return [*keys, on_hand, Wanted("on_order", _ON_ORDER, "number"), *_TERMS, Wanted("date")]
 
 
+def _totals(rows: pd.DataFrame, series: pd.DataFrame) -> pd.Series:
+    """Rows called Total, unless the sales have a SKU or warehouse of that name."""
+    found = pd.Series(False, rows.index)
+    for key in rows.columns.intersection(_KEYS):
+        found |= rows[key].str.fullmatch(f"({TOTAL_WORDS}):?", case=False) & ~rows[key].isin(series[key])
+    return found
+
+
 def _with_keys(rows: pd.DataFrame, kind: str, series: pd.DataFrame) -> pd.DataFrame:
     """An item without a warehouse is for all of them; stock is always somewhere."""
     warehouses = series["warehouse"].unique()
     rows = rows.assign(**{key: rows.get(key, "") for key in _KEYS}).astype(dict.fromkeys(_KEYS, "str"))
-    if list(warehouses) == [""] and kind == "stock":
-        return rows.assign(warehouse="")  # the sales are for all places together, so their stock is too
-    if kind == "items" or "" in warehouses or not (nowhere := rows["warehouse"] == "").any():
+    rows["sku"] = rows["sku"].replace("", ALL)  # it may be empty only where the sales have no SKUs
+    if list(warehouses) == [ALL] and kind == "stock":
+        return rows.assign(warehouse=ALL)  # the sales are for all places together, so their stock is too
+    if kind == "items" or not (nowhere := rows["warehouse"] == "").any():
         return rows
     if len(warehouses) > 1:
         raise InputError(

@@ -5,6 +5,7 @@ from datetime import datetime
 
 import pandas as pd
 
+from forecasting.panel import ALL
 from forecasting.store.decisions import Draft
 from forecasting.store.laid_overrides import among_skus
 from forecasting.store.queries.listing import conditions
@@ -20,7 +21,10 @@ class Group:
     category: str | None = None
 
     def __str__(self) -> str:
-        return ", ".join(name for name in (self.sku, self.category, self.warehouse) if name) or "All series"
+        return (
+            ", ".join(name for name in (self.sku, self.category, self.warehouse) if name and name != ALL)
+            or "All series"
+        )
 
 
 def group_cells(snapshot: Snapshot, group: Group, first: datetime, last: datetime) -> pd.DataFrame:

@@ -61,6 +61,21 @@ def test_stock_and_items_reach_the_orders(folder):
     assert rows["runs_out"].astype(str).tolist()[:2] == ["2022-02-28", "2022-03-07"]
 
 
+@pytest.mark.parametrize(
+    ("lacking", "stock"),
+    [
+        (["warehouse"], "sku,site,on_hand\nA,N,50\nA,S,10\nTotal,,60\n"),
+        (["sku"], "site,on_hand\nMain,60\nGrand total,60\n"),
+        (["sku", "warehouse"], "site,on_hand\nN,50\nS,10\n"),
+    ],
+)
+def test_stock_meets_sales_that_lack_a_key_column(tmp_path, lacking, stock):
+    sales = sales_of(panel_of([70] * 8, skus=["A"])).drop(columns=lacking)
+    folder = workspace_of(tmp_path / "workspace", sales, "naive", 6)
+    load(folder, "stock", stock)
+    assert orders(folder)["on_hand"].tolist() == [60]
+
+
 def test_a_template_imports_back_unchanged(folder):
     set_figures(folder, "=A1", "N", {"on_hand": 5, "pack_size": 4})
     before = orders(folder)
