@@ -1,7 +1,7 @@
 """Each form that a sales file can take, holding the same four sales."""
 
 import gzip
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 
 import duckdb
 import numpy as np
@@ -107,6 +107,13 @@ def test_every_form_gives_the_same_sales(desk, form):
 )
 def test_options_settle_what_a_file_does_not_say(desk, content, options):
     assert desk.read(content, **options) == SALES
+
+
+@pytest.mark.parametrize("name", ["O'Brien; --", "a|b"])
+def test_another_separator_in_every_name_does_not_cut_the_rows(desk, name):
+    days = [str(date(2025, 1, 6) + timedelta(weeks=number)) for number in range(40)]
+    lines = "sku,date,qty\n" + "".join(f"{name},{day},1\n" for day in days)
+    assert desk.read(lines) == {(name, "all", day): 1 for day in days}
 
 
 def test_an_old_excel_workbook(desk):
