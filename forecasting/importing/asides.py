@@ -4,12 +4,16 @@ import re
 
 import numpy as np
 
+from forecasting.errors import InputError
 from forecasting.importing.entries import Entries
 from forecasting.importing.table import Column
-from forecasting.importing.vocabulary import TOTAL_WORDS
+from forecasting.importing.vocabulary import SUM_WORDS, TOTAL_WORDS
+from forecasting.importing.wording import amount
 
-_EXACT = f"^({TOTAL_WORDS}):?$"
+_EXACT = f"^[*= -]*({TOTAL_WORDS})[:*= -]*$"
 _WITHIN = rf"^({TOTAL_WORDS})[ :]+|[ :-]+({TOTAL_WORDS}):?$"
+_PERHAPS = f"^({SUM_WORDS})$"  # only if it adds up
+_NO_PRODUCT = "^(average|avg|mean|(week|wk)( no.?| number)?)$"  # as a row among periods as columns
 
 
 def total_rows(entries: Entries, quantity: np.ndarray, dated: np.ndarray, wide: bool) -> np.ndarray:
@@ -22,9 +26,15 @@ def total_rows(entries: Entries, quantity: np.ndarray, dated: np.ndarray, wide: 
             named |= column.spread(matches)
     keyless = [column.empty() for column in columns[1:] if named.any() or not dated.all()]
     totals = named & np.logical_or.reduce([~dated, *keyless]) if named.any() else named.copy()
-    if (named & ~totals).any():
+    if wide and "sku" in entries.labels:
+        totals |= entries.labels["sku"].spread(entries.labels["sku"].matches(_NO_PRODUCT))
+    if (named & ~totals).any() or any(
+        column.matches(_PERHAPS).any() for column in columns[1:] if len(column.values) > 2
+    ):
         for column in columns[1:]:
-            totals |= _adding_up(column, columns[1:] + others, np.where(totals, 0, np.nan_to_num(quantity)), wide)
+            figures = np.where(totals, 0, np.nan_to_num(quantity))
+            totals |= _adding_up(column, columns[1:] + others, figures, wide)
+            totals |= _closing_runs(column, figures.reshape(-1, entries.rows))
     if not dated.all() or any(empty.any() for empty in keyless):
         totals |= _unnamed_total(entries, quantity, totals, keyless, wide)
     return totals
@@ -32,6 +42,7 @@ def total_rows(entries: Entries, quantity: np.ndarray, dated: np.ndarray, wide: 
 
 def _adding_up(column: Column, labels: list[Column], quantity: np.ndarray, wide: bool) -> np.ndarray:
     exact, within = column.matches(_EXACT), column.matches(_WITHIN)
+    within = within | (column.matches(_PERHAPS) & (len(column.values) > 2))
     if not (exact.any() or within.any()):
         return np.zeros(len(quantity), dtype=bool)
     sums = np.bincount(column.spread(np.arange(len(exact))), quantity, len(exact))
@@ -43,10 +54,40 @@ def _adding_up(column: Column, labels: list[Column], quantity: np.ndarray, wide:
     is_total, everything = np.zeros(len(exact), dtype=bool), plain.sum()
     for code in np.flatnonzero(exact | within):
         text = column.values[int(code)].as_py()
-        expected = [everything, sums[~exact].sum(), groups.get(re.sub(f"(?i){_WITHIN}", "", text), np.nan)]
+        expected = [
+            everything,
+            sums[~exact].sum() * exact[code],
+            groups.get(re.sub(f"(?i){_WITHIN}", "", text), np.nan),
+        ]
         adds_up = sums[code] != 0 and np.isclose(sums[code], expected, rtol=1e-4).any()
         is_total[code] = adds_up or (exact[code] and (wide or " " in text or "sub" in text.lower()))
     return column.spread(is_total)
+
+
+def _closing_runs(column: Column, figures: np.ndarray) -> np.ndarray:
+    """Names like Dairy Total whose every row is the sum of the rows since the last. `figures` is columns x rows."""
+    named = column.matches(f"{_EXACT}|{_WITHIN}|{_PERHAPS}")
+    codes = column.spread(np.arange(len(named)))[: figures.shape[1]]
+    ends = np.flatnonzero(named[codes])
+    above = np.diff(np.where(named[codes], 0, figures).cumsum(axis=1)[:, ends], prepend=0)
+    fits = np.isclose(above, figures[:, ends], rtol=1e-4).all(axis=0)
+    telling = fits & figures[:, ends].any(axis=0) & (np.diff(ends, prepend=-1) > 2)
+    closes = np.isin(np.arange(len(named)), np.setdiff1d(codes[ends[telling]], codes[ends[~fits]]))
+    return np.tile(closes[codes], len(figures))
+
+
+def reconciled(stated: np.ndarray, imported: float) -> list[str]:
+    """Holds the file's own totals, one a row, against what was read."""
+    stated = stated[stated != 0]
+    if not len(stated) or np.isclose([*stated, *(stated.sum() / np.arange(1, 4))], imported, rtol=1e-3).any():
+        return []
+    sums = f"Its rows add up to {amount(imported)}, but its own total is {amount(stated.max())}."
+    if np.isclose(stated.max() * np.arange(2, 5), imported, rtol=1e-4).any():
+        raise InputError(
+            f"{sums} Some rows are probably subtotals, as in a compact pivot table. "
+            "Show the pivot table in tabular form, or take the subtotals out."
+        )
+    return [f"{sums} Check that no rows are missing."] * bool(len(stated) == 1 or stated.max() > imported)
 
 
 def _unnamed_total(

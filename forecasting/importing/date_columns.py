@@ -1,13 +1,14 @@
 """Where a table keeps its dates: in one column, in several, or in its headers."""
 
 import re
+from collections import Counter
 
 from forecasting.errors import InputError
 from forecasting.importing.column_finder import Finder, column_question
 from forecasting.importing.date_forms import MONTHS, looks_like_date, split_date
 from forecasting.importing.numbers import mostly_numbers
 from forecasting.importing.vocabulary import plain, ranks
-from forecasting.importing.wording import listed
+from forecasting.importing.wording import listed, quoted
 
 _DATE_PARTS = ("year", "month", "week", "day")
 
@@ -67,9 +68,24 @@ def find_period_columns(finder: Finder) -> None:
         return  # product codes that merely look like dates
     # A mistyped date among the others must be reported, not passed over.
     between = [i for i in headers if columns[0] - 2 < i < columns[-1] + 2 and re.match(r"\d+[-/.]\w+[-/.]", headers[i])]
+    inside = [index for index in headers if columns[0] < index < columns[-1]]
+    between += [index for index in inside if split_date(headers[index].rstrip("*†^?"))]
+    dated = [headers[index] for index in columns if (found := parts[index]) and found.year]
+    _refuse_several_a_period(finder, dated, inside)
     finder.layout.quantities, finder.layout.across = sorted({*columns, *between}), "date"
     if not any(found and found.year for found in parts.values()) and (years := finder.best("year")):
         finder.layout.date["year"] = years[0]
+
+
+def _refuse_several_a_period(finder: Finder, periods: list[str], inside: list[int]) -> None:
+    """Units beside value, or one warehouse beside another, must not be added up or mistaken for each other."""
+    remedy = "Keep one column of units for each period, with any warehouse in a column of its own."
+    if twice := [header for header, count in Counter(periods).items() if count > 1]:
+        raise InputError(f"More than one column is headed {quoted(twice[0])}. {remedy}")
+    for index in inside:
+        below = finder.table.sampled(index)
+        if finder.table.headers[index].startswith("Column ") and len(below) > 1 and not mostly_numbers(below[:1]):
+            raise InputError(f"The periods have several columns each, such as {quoted(below[0])}. {remedy}")
 
 
 def _is_attribute(finder: Finder, index: int) -> bool:

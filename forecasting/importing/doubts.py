@@ -11,6 +11,7 @@ from forecasting.importing.wording import listed, quoted
 
 _SALES = re.compile("sales?|actuals?|sold|demand|qty|quantity|units|unitssold|salesunits|salesqty|orders?|invoice")
 _NOT_SALES = re.compile("forecast|budget|plan|target|price|revenue|inventory|(stock)?onhand|purchases?|receipts?")
+_UNIT = re.compile("uom|unit|unitof(measure|entry)")
 _RETURNS = re.compile("returns?|refunds?|credit(note)?s?|cancell?ed|void")
 
 
@@ -28,6 +29,8 @@ def check_kinds_of_row(table: Table, layout: Layout, has_negatives: bool) -> lis
                 f"Column {header} marks some rows as {listed(others)}, which would be added to the sales. "
                 "Keep only the rows of sales."
             )
+        if _UNIT.fullmatch(plain(table.headers[index])) and len(kinds) > 1:
+            notes.append(f"Column {header} has several units ({listed(kinds.values())}). None was converted.")
         returns = [cell for kind, cell in kinds.items() if _RETURNS.fullmatch(kind)]
         if returns and not has_negatives:
             notes.append(

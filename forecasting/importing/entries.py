@@ -96,13 +96,21 @@ def _filled_down(column: Column) -> Column:
 def _one_date(parts: dict[str, Column]) -> Column:
     """Year, month, week, day and time columns written out as one date."""
     if list(parts) == ["date"]:
-        return parts["date"]
+        return _with_lost_zeros(parts["date"])
     combined, texts = np.zeros(len(next(iter(parts.values()))), dtype=np.int64), [dict[str, str]()]
     for part, column in parts.items():
         size, values = len(column.values), column.values.to_pylist()
         pairs, combined = distinct(combined.astype(np.int64) * size + column.spread(np.arange(size)), len(texts) * size)
         texts = [{**texts[pair // size], part: values[pair % size].removesuffix(".0")} for pair in pairs.tolist()]
     return Column(pa.array(map(_written, texts), pa.large_string()), combined)
+
+
+def _with_lost_zeros(date: Column) -> Column:
+    """Stored as numbers, the weeks or months 2026.09, 2026.10 and 2026.11 have 2026.1 in the middle."""
+    if date.stored is None or not date.matches(r"^\d{4}\.\d\d$").any() or date.matches(r"^\d{4}\.[6-9]$").any():
+        return date
+    padded = pc.replace_substring_regex(date.values, r"^(\d{4}\.[1-5])$", r"\10")
+    return Column(pc.if_else(np.isnan(date.stored), date.values, padded), date.codes, date.stored)
 
 
 def _written(parts: dict[str, str]) -> str:

@@ -7,12 +7,13 @@ from statistics import median
 
 from forecasting.errors import InputError
 from forecasting.importing import limits
-from forecasting.importing.date_forms import looks_like_date, split_date
+from forecasting.importing.date_forms import MONTHS, looks_like_date, split_date
 from forecasting.importing.numbers import looks_like_number
 from forecasting.importing.vocabulary import plain, ranks
-from forecasting.importing.wording import counted
+from forecasting.importing.wording import counted, quoted
 
 _FURTHEST = 60
+_OTHER_MEASURE = re.compile("(forecast|fcst|budget|plan|planned|target|projected)s?")
 
 
 def find_headers(rows: list[list[str]], notes: list[str], expected: Sequence[str]) -> tuple[list[str], int]:
@@ -33,6 +34,8 @@ def find_headers(rows: list[list[str]], notes: list[str], expected: Sequence[str
         if _is_data(rows[index]):
             notes.append("There is no header row, so the columns are called Column 1, Column 2 and so on.")
             return distinct_headers([""] * len(rows[index])), index
+    if index:
+        _refuse_other_measures(rows[index], rows[index - 1], index)
     headers = _with_years(rows[index], rows[index - 1]) if index else rows[index]
     if titles := sum(map(bool, filled[:index])):
         notes.append(f"The headers are in row {index + 1}, below {counted(titles, 'title row')}.")
@@ -62,7 +65,7 @@ def _score(row: list[str], named: set[str]) -> int:
     cells = [cell for cell in row if cell][:40]
     words = [cell for cell in cells if not cell[0].isdigit()]
     known = {min(ranks(cell), default="") or (plain(cell) in named and cell) for cell in words} - {"", False}
-    dates = sum(map(looks_like_date, cells))
+    dates = sum(looks_like_date(cell) or plain(cell) in MONTHS for cell in cells)
     is_date_row = dates >= 2 and dates >= len(cells) / 2 and not _is_data(row)
     return 0 if _is_data(row) and len(known) < 3 else len(known) + 2 * is_date_row
 
@@ -74,6 +77,16 @@ def _is_data(row: list[str]) -> bool:
     if dates > 2:  # months as columns often have a column for each year's total
         numbers = [cell for cell in numbers if not re.fullmatch(r"(19|20)\d\d", cell)]
     return bool(dates and numbers)
+
+
+def _refuse_other_measures(headers: list[str], above: list[str], row: int) -> None:
+    """A band over some of the periods that calls them something other than sales."""
+    for header, over in zip(headers[1:], above[1:], strict=False):
+        if _OTHER_MEASURE.fullmatch(plain(over)) and looks_like_date(header):
+            raise InputError(
+                f"Row {row} marks the columns from {quoted(header)} on as {quoted(over)}, which would be taken for "
+                "sales. Keep only the columns of sales."
+            )
 
 
 def _with_years(headers: list[str], above: list[str]) -> list[str]:

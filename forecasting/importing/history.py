@@ -111,6 +111,7 @@ def settle(history: History, sources: list[str]) -> Settled:
         "total": total,
     }
     notes = _incomplete(grid, -start, length, count - start, holes) + _doubts(grid, doubts)
+    notes += [] if doubts else _silence(periods, grid, length)
     series = len(facts.keys)
     entry = ImportEntry(
         "", now(), sources, str(period), grid.start.isoformat(), length, grid.end_labels, series, notes, details
@@ -142,6 +143,18 @@ def _incomplete(grid: Grid, first: int, length: int, end: int, holes: Spans) -> 
         names = ", ".join(_named(grid, *hole) for hole in holes[:5]) + ", and more" * (len(holes) > 5)
         notes.append(f"No imported file covers all of these {grid.period}s, so they are left out of fitting: {names}.")
     return notes
+
+
+def _silence(periods: Facts, grid: Grid, length: int) -> list[str]:
+    """A year's template often has zeros in the months still to come."""
+    last = periods.ticks.max(where=periods.quantity > 0, initial=periods.ticks[0])
+    silent = max(int(periods_of(grid, np.array([last]))[0]) + 1, 0)
+    if len(periods.keys) < 2 or grid.period not in (Period.WEEK, Period.MONTH) or length - silent < 2:
+        return []
+    return [
+        f"Nothing at all sold from the {grid.period} of {_named(grid, silent, silent + 1)} on, so forecasts will be "
+        f"near zero. If those {grid.period}s are still to come, leave their cells empty and import with --replace."
+    ]
 
 
 def _doubts(grid: Grid, doubts: list[Doubt]) -> list[str]:

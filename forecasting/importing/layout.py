@@ -9,7 +9,7 @@ from forecasting.importing.date_columns import find_date, find_period_columns, n
 from forecasting.importing.numbers import mostly_numbers
 from forecasting.importing.options import NO_COLUMN, ImportOptions, Question
 from forecasting.importing.table import Table
-from forecasting.importing.vocabulary import BOOKKEEPING, DRIVER_ROLES, MEASURE, TOTAL_WORDS, plain, ranks
+from forecasting.importing.vocabulary import BOOKKEEPING, DRIVER_ROLES, MEASURE, SUM_WORDS, TOTAL_WORDS, plain, ranks
 from forecasting.importing.wording import listed, quoted
 
 
@@ -125,5 +125,5 @@ def _find_quantities(finder: Finder) -> None:
 
 def _could_be_anything(header: str) -> bool:
     name = plain(header)
-    is_total = re.search(f"(?i)^({TOTAL_WORDS})$|^total (sales|units|qty)$", header)
+    is_total = re.search(f"(?i)^({TOTAL_WORDS}|{SUM_WORDS}|average)$|^total (sales|units|qty)$", header)
     return not (set(ranks(header)) - {"quantity"} or BOOKKEEPING.fullmatch(name) or MEASURE.fullmatch(name) or is_total)

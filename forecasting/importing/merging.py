@@ -12,6 +12,7 @@ from forecasting.importing.options import ImportOptions
 from forecasting.importing.reading import Reading
 from forecasting.importing.wording import amount, counted, moment
 from forecasting.panel import ALL
+from forecasting.periods import Period
 from forecasting.store.facts import Facts, moments_of
 
 _KEY = ["sku", "warehouse"]
@@ -27,6 +28,7 @@ def merged(old: Facts, reading: Reading, lumped: Spans, options: ImportOptions) 
     held = is_held[old_ids][old.series]
     _refuse_split_totals(old, held, reading, lumped)
     replaced = held & _covered(old.ticks, reading)
+    _spare_thin_periods(replaced, old.ticks, reading, lumped)
     old_series, new_series = old_ids[old.series], new_ids[new.series]
 
     both = Facts(keys, np.concatenate([old_series, new_series]), np.concatenate([old.ticks, new.ticks]), np.empty(0))
@@ -66,6 +68,28 @@ def _covered(ticks: np.ndarray, reading: Reading) -> np.ndarray:
     grid = grid_from(first, reading.calendar)
     covered = np.isin(periods_of(grid, np.arange(first, end)), periods_of(grid, reading.sold))
     return np.concatenate([[False], covered, [False]])[np.clip(ticks - (first - 1), 0, end - first + 1)]
+
+
+def _spare_thin_periods(replaced: np.ndarray, ticks: np.ndarray, reading: Reading, lumped: Spans) -> None:
+    """A back-dated line does not speak for its whole period: there, only the rows it repeats are replaced."""
+    if not replaced.any():
+        return
+    calendar, rows = reading.calendar, np.flatnonzero(replaced)
+    grid = grid_from(int(reading.sold[0]), calendar)
+    old = periods_of(grid, ticks[rows])
+    given = np.bincount(periods_of(grid, reading.facts.ticks[~np.isnan(reading.facts.quantity)]))
+    share = given / np.maximum(np.bincount(old, minlength=len(given)), 1e-9)
+    before_a_gap = np.arange(len(given)) < np.flatnonzero(given == 0).max(initial=0)
+    thin = (before_a_gap & (share <= 0.5)) | ((calendar.grain is not calendar.period) & (share < 0.25))
+    # Days and a total for the same period cannot both stay.
+    spared = thin[old] & (within(lumped, ticks[rows]) == (calendar.grain in (Period.WEEK, Period.MONTH)))
+    if spared.any():
+        replaced[rows[spared]] = False
+        periods = np.unique(old[spared])
+        reading.report.notes.append(
+            f"It has only a few rows in {counted(len(periods), f'earlier {calendar.period}')}, first that of "
+            f"{moment(grid.labels(periods[:1])[0])}. Each replaced only the row for its own series and date."
+        )
 
 
 def _summed_up(ticks: np.ndarray, series: np.ndarray, new_series: np.ndarray, reading: Reading) -> np.ndarray:

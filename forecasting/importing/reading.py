@@ -23,7 +23,7 @@ from forecasting.importing.screening import Screening
 from forecasting.importing.sources import Source, open_table
 from forecasting.importing.spacing import Calendar, calendar_of
 from forecasting.importing.table import Table
-from forecasting.importing.wording import counted
+from forecasting.importing.wording import counted, quoted
 from forecasting.periods import Period
 from forecasting.store.facts import Facts
 
@@ -86,7 +86,7 @@ def read_sales(
     report.notes[:0] = [*describe_calendar(calendar, dates.names, options), *table.notes, *dates.notes]
     partial = calendar.grain is Period.DAY and _ends_early(dates.moments[with_sales])
     learned = Habits(
-        habits.columns | dict.fromkeys(layout.waived, NO_COLUMN) | report.mapping,
+        _columns_to_remember(habits.columns, layout, report, options),
         habits.day_first if dates.day_first is None else dates.day_first,
         decimal,
         table.sheet or habits.sheet,
@@ -100,6 +100,18 @@ def read_sales(
     skipped = problems.whole_rows() if len(problems) else None
     pa.default_memory_pool().release_unused()
     return Reading(facts, calendar, sold, partial, learned, report, skipped)
+
+
+def _columns_to_remember(
+    before: dict[str, str], layout: Layout, report: FileReport, options: ImportOptions
+) -> dict[str, str]:
+    """One odd file must not change how the usual one is read. Only the user's word does."""
+    now = dict.fromkeys(layout.waived, NO_COLUMN) | report.mapping
+    named = {role: name for role, name in now.items() if getattr(options, role) is not None}
+    columns = now | before | named
+    if columns.get("quantity") != now.get("quantity", columns.get("quantity")):
+        report.notes.append(f"The quantity is {quoted(now['quantity'])}; before, it was {quoted(columns['quantity'])}.")
+    return columns
 
 
 def _screen(

@@ -7,7 +7,7 @@ import numpy as np
 
 from forecasting.errors import InputError
 from forecasting.importing import limits
-from forecasting.importing.asides import repeated_headers, total_rows
+from forecasting.importing.asides import reconciled, repeated_headers, total_rows
 from forecasting.importing.column_finder import ROLE_NAMES, Layout
 from forecasting.importing.dates import Dates
 from forecasting.importing.entries import Entries
@@ -18,6 +18,7 @@ from forecasting.importing.spacing import Calendar, far_dates, off_weekday
 from forecasting.importing.table import Cells, Column, Table
 from forecasting.importing.wording import moment, quoted
 
+_SECTION = "^(warehouse|depot|dc|store|site|location|branch) ?:"
 _LOST_ROW = r"\d.*[;|\t,].*[;|\t,]|[;|\t,].*\d.*[;|\t,]|\d{4}.*[;|\t]\d"
 
 
@@ -56,7 +57,11 @@ class Screening:
         named = [(table.headers[index], cells.columns[index]) for index in self.layout.used()[:3]]
         self._set_aside("repeated header", self.entries_in(repeated_headers(named, entries.rows)))
         quantity = self.quantity if self.keep.all() else np.where(self.keep, self.quantity, np.nan)
-        self._set_aside("total", total_rows(entries, quantity, dated, self.wide))
+        totals = total_rows(entries, quantity, dated, self.wide)
+        self._set_aside("total", totals)
+        if totals.any() and not numbers.bad.any():
+            stated = np.nansum(np.where(totals, quantity, 0).reshape(-1, entries.rows), axis=0)
+            self.notes += reconciled(stated, float(np.nansum(quantity[self.keep])))
         if self.wide or not dated.all():
             self._set_aside_wordy(cells, dated)
         for role in ("sku", "warehouse"):
@@ -87,6 +92,12 @@ class Screening:
         self._set_aside("blank", self.entries_in(idle & (filled == 0)))
         first = columns[0].as_text()
         wordy = idle & (filled > 0) & ((filled <= 2) | self.wide) & ~first.spread(first.matches(_LOST_ROW))
+        sections = wordy & first.spread(first.matches(_SECTION))
+        if sections.any() and "warehouse" not in {*self.layout.labels, *self.layout.waived}:
+            raise InputError(
+                f"It is in sections, such as {quoted(first.cell(int(sections.argmax())))}, which would be added "
+                "together. Give the warehouse a column of its own, or add them up with --warehouse none."
+            )
         if wordy.any():
             row = int(wordy.argmax())
             text = next(column.cell(row) for column in columns if column.cell(row))

@@ -46,6 +46,8 @@ def far_dates(days: np.ndarray, rows: np.ndarray, known: list[int]) -> np.ndarra
         # Sparse early orders are common and harmless. One late date would put months of zeros on every series.
         if gaps[-count] > max(180, 3 * usual) and (known or rows[late].sum() <= rows.sum() / 3):
             far |= late
+        if gaps[-count] > max(35, 3 * usual) and rows[late].sum() <= np.median(rows) / 2:
+            far |= late
         if gaps[count - 1] > max(3 * 365, 3 * usual) and rows[early].sum() <= rows.sum() / 3:
             far |= early
     return far

@@ -13,6 +13,8 @@ from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, Shee
 from forecasting.errors import InputError
 from forecasting.importing import limits
 from forecasting.importing.header_row import find_headers
+from forecasting.importing.numbers import looks_like_number
+from forecasting.importing.sheet_faults import column_number, faulty_cells
 from forecasting.importing.table import SAMPLE_ROWS, Cells, Table, cell_text, column_of_cells
 from forecasting.importing.wording import quoted
 
@@ -25,7 +27,7 @@ def sheets_of(path: Path, expected: Sequence[str], hidden: bool) -> dict[str, Ca
             _check_size(path)
         book = CalamineWorkbook.from_filelike(io.BytesIO(path.read_bytes()))  # by content: suffixes often lie
     return {
-        sheet.name: partial(_sheet, book, sheet.name, path.name, expected)
+        sheet.name: partial(_sheet, book, sheet.name, path, expected)
         for sheet in book.sheets_metadata
         if sheet.typ == SheetTypeEnum.WorkSheet and (hidden or sheet.visible == SheetVisibleEnum.Visible)
     }
@@ -55,18 +57,23 @@ def _check_size(path: Path) -> None:
                 while block := sheet.read(2**22):
                     filled = re.findall(rb'<c r="([A-Z]{1,3})(\d+)"[^>/]*>', block)
                     rows = max(rows, int(filled[-1][1]) if filled else 0)
-                    columns = max([columns, *map(_column_number, {letters for letters, _ in filled})])
+                    columns = max([columns, *map(column_number, {letters for letters, _ in filled})])
             remedy = "Delete stray cells far from the table, or save it as CSV."
             limits.within(rows * columns, limits.SHEET_CELLS, "cells up to a sheet's furthest row and column", remedy)
 
 
-def _column_number(letters: bytes) -> int:
-    return sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters)))
-
-
-def _sheet(book: CalamineWorkbook, sheet: str, file: str, expected: Sequence[str]) -> Table:
+def _sheet(book: CalamineWorkbook, sheet: str, path: Path, expected: Sequence[str]) -> Table:
     with _readable():
-        rows = book.get_sheet_by_name(sheet).to_python(skip_empty_area=False)
+        opened = book.get_sheet_by_name(sheet)
+        rows = opened.to_python(skip_empty_area=False)
+        for row, column, text in faulty_cells(path, sheet):
+            if row < len(rows) and column < len(rows[row]):
+                rows[row][column] = text
+        # A name merged down over several rows belongs to each. A figure does not.
+        for (top, left), (bottom, right) in opened.merged_cell_ranges or ():
+            if left == right and bottom < len(rows) and left < len(rows[top]) and _is_name(rows[top][left]):
+                for cells in rows[top : bottom + 1]:
+                    cells[left] = rows[top][left]
     notes: list[str] = []
     texts = [[cell_text(cell) for cell in row] for row in rows[:SAMPLE_ROWS]]
     headers, skipped = find_headers(texts, notes, expected)
@@ -75,5 +82,9 @@ def _sheet(book: CalamineWorkbook, sheet: str, file: str, expected: Sequence[str
         body = rows[skipped:]
         return Cells({index: column_of_cells(row[index] for row in body) for index in wanted})
 
-    name = file if len(book.sheet_names) == 1 else f"{file}, sheet {quoted(sheet)}"
+    name = path.name if len(book.sheet_names) == 1 else f"{path.name}, sheet {quoted(sheet)}"
     return Table(name, headers, [row[: len(headers)] for row in texts[skipped:]], skipped + 1, read, notes=notes)
+
+
+def _is_name(cell: object) -> bool:
+    return isinstance(cell, str) and not looks_like_number(cell)
