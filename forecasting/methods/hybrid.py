@@ -9,6 +9,7 @@ undone. And a spike is carried forward in proportion to the level rather than in
 import numpy as np
 import pandas as pd
 
+from forecasting.kinds import WITHDRAWN, kinds_of
 from forecasting.methods.autoregression import extend, one_step_fit, yule_walker
 from forecasting.methods.contract import Block, Exhibit, Forecast, Method, Parameter
 from forecasting.parts import Part
@@ -33,6 +34,8 @@ def hybrid(block: Block) -> Forecast:
     history_level, departures, coefficients = _fit(block)
     level = np.repeat(np.nan_to_num(history_level[:, -1:]), block.horizon, axis=1)
     # A series that has stopped selling stays stopped, however its earlier ups and downs ran.
+    idle = np.flatnonzero(block.panel.values[:, -1] == 0)
+    level[idle[kinds_of(block.panel.rows(idle), spikes.any_seasonal[idle]) == WITHDRAWN]] = 0
     recent = np.clip(extend(departures, coefficients, block.horizon), -level, level)
     parts = {
         Part.LEVEL: level,

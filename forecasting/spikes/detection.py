@@ -17,6 +17,8 @@ _SMALLEST_SHARE = 0.1  # of normal demand; anything less is no news to a planner
 _SLOW_ZERO_SHARE = 0.2
 _SMALLEST_SPARSE_SPIKE = 10.0
 _LAUNCH_PERIODS = 3
+_LONGEST_OPEN_SPIKE = 2  # periods; outside major events, a longer run that has not ended is a new level
+_LONGEST_SEASON = 10  # periods of unbroken sales around a major event
 
 
 def second_differences(values: np.ndarray) -> np.ndarray:
@@ -201,6 +203,8 @@ def _mark_runs(
             breaks_band = breaks_band or difference < limits[0] or difference > limits[1]
         if not breaks_band or (sign < 0 and first < launch + _LAUNCH_PERIODS):
             continue
+        if end == length and end - first > _LONGEST_OPEN_SPIKE and not major[end - 1]:
+            continue
         # A step to a new level inside an event window differs from the median too, but from one side only.
         margin = 0.4 * abs(demand[peak] - normal[peak])
         before, after = _side(demand, major, first - 1, -1, work), _side(demand, major, end, 1, work)
@@ -228,10 +232,16 @@ def _mark_sparse(demand: np.ndarray, major: np.ndarray, normal: np.ndarray, slow
 
     That keeps a slow mover's sales out, and a Christmas pudding's in.
     """
-    largest, ordinary = 0.0, 0
-    for period in range(len(demand)):
-        if not major[period] and not np.isnan(demand[period]):
-            largest, ordinary = max(largest, demand[period]), ordinary + 1
+    largest, ordinary, end = 0.0, 0, 0
+    while end < len(demand):
+        first, most, in_season = end, 0.0, False
+        while end < len(demand) and (end == first or (demand[end] > 0 and demand[first] > 0)):
+            if not major[end] and not np.isnan(demand[end]):
+                most, ordinary = max(most, demand[end]), ordinary + 1
+            in_season, end = in_season or major[end], end + 1
+        # A short selling season may begin before the event's window.
+        if not in_season or end - first > _LONGEST_SEASON:
+            largest = max(largest, most)
     if ordinary < _FEWEST_DIFFERENCES:
         return
     for period in range(len(demand)):

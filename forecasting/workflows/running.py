@@ -2,7 +2,9 @@
 
 import time
 from dataclasses import replace
+from numbers import Integral
 
+from forecasting.errors import InputError
 from forecasting.methods.registry import method_named
 from forecasting.periods import Period
 from forecasting.pipeline import Plan, forecast_blocks, prepare
@@ -23,7 +25,9 @@ def for_this_run(
     saved: Settings, method: str | None = None, horizon: int | None = None, safety_rules: bool = True
 ) -> Settings:
     """The saved settings with one run's options on top. A method asked for by name is used for every series."""
-    settings = saved if horizon is None else replace(saved, horizon=horizon)
+    if not isinstance(horizon, Integral | None):
+        raise InputError(f"The horizon is a whole number of periods, not {horizon!r}.")
+    settings = saved if horizon is None else replace(saved, horizon=int(horizon))
     if method is not None:
         settings = replace(settings, method=method_named(method).name, adoptions=())
     return settings if safety_rules else replace(settings, rules=NO_SAFETY_RULES)

@@ -5,14 +5,17 @@ from itertools import compress
 import numpy as np
 
 from forecasting.kinds import NEW, WITHDRAWN
+from forecasting.methods.auto.pooling import ratio
 from forecasting.methods.auto.season import GROUP_SHARP, SKU_SHARP
 from forecasting.methods.auto.structure import Structure
+from forecasting.methods.auto.windows import centred_mean
 from forecasting.methods.auto.years import by_calendar, other_years
 from forecasting.methods.contract import Block
 from forecasting.parts import Part
 from forecasting.spikes.projection import project
 
 _LEAST_OF_A_SPIKE = 0.6  # of its average size, however poorly the series' years repeat otherwise
+_TOWERING = 10.0  # times normal demand
 _WORTH_A_NOTE = 0.15  # of the level
 _ELSEWHERE = "the same SKU in other warehouses"
 _WITHDRAWN = "Withdrawn: it has not sold for too long for that to be chance, so the forecast is zero."
@@ -25,7 +28,8 @@ def parts_of(block: Block, structure: Structure, correction: np.ndarray) -> dict
     cyclic = underlying * structure.cycle[:, ahead]
     seasonal = cyclic * structure.yearly[:, ahead]
     sharp = cyclic[:, None] * season.pieces[:, 1::2, ahead] * season.weights[:, 1::2, None]
-    spike = project(block.spikes, block.timelines, underlying)
+    normal = _normal_ahead(block, structure)
+    spike = project(block.spikes, block.timelines, normal)
     event = np.where(spike != 0, sharp.sum(axis=1), 0.0)
     borrowing = by_calendar(block)[0][:, ahead] & (spike == 0)
     offered = np.where(borrowing, sharp[:, GROUP_SHARP // 2] + sharp[:, SKU_SHARP // 2], 0.0)
@@ -36,7 +40,10 @@ def parts_of(block: Block, structure: Structure, correction: np.ndarray) -> dict
     by_decision = other_years(block, decided)[:, ahead] > 0 if decided.any() else False
     direction = np.sign(spike)
     shown = direction * (seasonal - cyclic + correction)
-    top_up = direction * np.maximum(np.where(by_decision, 1.0, _LEAST_OF_A_SPIKE) * np.abs(spike) - shown, 0)
+    # An article that hardly sells but for its event has no season to go by except the spike.
+    alone = np.clip(ratio(spike, normal, np.inf) / _TOWERING - 1, 0, 1)
+    least = np.where(by_decision, 1.0, _LEAST_OF_A_SPIKE + (1 - _LEAST_OF_A_SPIKE) * alone)
+    top_up = direction * np.maximum(least * np.abs(spike) - shown, 0)
     planned = np.zeros((len(spike), 1)) if structure.promotions is None else structure.promotions.planned[:, None]
     lifted = seasonal * (structure.lifts[:, ahead] - 1)
     return {
@@ -49,6 +56,15 @@ def parts_of(block: Block, structure: Structure, correction: np.ndarray) -> dict
         Part.PROMOTION: lifted * planned,
         Part.LEARNED: correction,
     }
+
+
+def _normal_ahead(block: Block, structure: Structure) -> np.ndarray:
+    """Demand without spikes at each step. The level is a mean over the year, which a great spike lifts."""
+    length, year = block.panel.length, round(block.panel.grid.period.per_year)
+    if not block.spikes.any_seasonal.any():
+        return structure.underlying
+    share = ratio(block.spikes.normal, centred_mean(structure.history.repeatable, year), np.nan)
+    return structure.underlying * np.fmin(other_years(block, share, since=length), 1)
 
 
 def notes_of(block: Block, structure: Structure, parts: dict[Part, np.ndarray]) -> dict[int, str]:

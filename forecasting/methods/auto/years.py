@@ -77,7 +77,9 @@ def _matches(timeline: Timeline, length: int) -> Matches:
 
     # Where an event stood on this date in that year only, the ordinary periods either side stand in.
     displaced = ~by_event & (at(timeline.event, first) != NO_EVENT) & (first >= 0) & (first < length)
-    if grid.period is not Period.MONTH:
+    if grid.period is Period.MONTH:
+        first = np.where(displaced & at(timeline.major, first), -1, first)  # a month's neighbours are too unlike it
+    else:
         ordinary = np.concatenate([[-1], np.flatnonzero(timeline.event == NO_EVENT), [-1]])
         following = np.searchsorted(ordinary[1:-1], first) + 1
         before, after = ordinary[following - 1], ordinary[following]
