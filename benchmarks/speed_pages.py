@@ -28,7 +28,9 @@ const look = () => {
     window.wasBusy = Boolean(busy);
 };
 setInterval(look, 20);
-new MutationObserver(look).observe(document, {subtree: true, attributeFilter: ['data-test-script-state']})"""
+new MutationObserver(look).observe(document, {subtree: true, attributeFilter: ['data-test-script-state']});
+// A quick page can come and go without ever showing as busy.
+new MutationObserver(() => window.lastBusy = performance.now()).observe(document, {subtree: true, childList: true})"""
 _QUIET = "() => window.lastBusy > (window.acted ?? 0) && performance.now() - window.lastBusy > 700"
 
 
@@ -40,7 +42,7 @@ def page_seconds(workspace: Path) -> Iterator[tuple[str, float]]:
         for title in opening:
             yield f"Open {title}", statistics.median(each[title] for each in rounds[1:])
         _timed(tab, opening["Series"].click)
-        step = tab.get_by_role("button", name="Next").first.click
+        step = tab.get_by_role("button", name="Next", exact=True).first.click
         yield "Next series", statistics.median(_timed(tab, step) for _ in range(_REPEATS))
         warehouses = (f"W{number:02}" for number in range(20))
         for title in ("Overview", "Series", "Spikes", "Safety rules", "Orders"):
@@ -58,7 +60,10 @@ def _choose_warehouse(tab: Page, warehouse: str) -> None:
 
 def _timed(tab: Page, act: Callable[[], None]) -> float:
     act()
-    tab.wait_for_function(_QUIET, polling=200, timeout=60_000)
+    try:
+        tab.wait_for_function(_QUIET, polling=200, timeout=60_000)
+    except Error:
+        sys.exit(f"{tab.url} did not settle: {tab.evaluate('({acted, lastBusy, wasBusy})')}")
     if tab.get_by_test_id("stException").count():
         sys.exit(f"{tab.url} shows an exception")
     return float(tab.evaluate("window.lastBusy - window.acted")) / 1000

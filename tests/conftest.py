@@ -2,6 +2,7 @@
 
 import os
 import shutil
+from datetime import date
 from functools import cache
 from urllib.parse import urlsplit
 
@@ -15,7 +16,7 @@ def demo(tmp_path_factory):
     """The Folder of a small simulated workspace with a run. Read only: to change one, use `own_demo`."""
     from forecasting.demo.building import build_demo
 
-    return build_demo(tmp_path_factory.mktemp("demo") / "workspace", every=12)
+    return build_demo(tmp_path_factory.mktemp("demo") / "workspace", every=12, today=date(2026, 12, 21))
 
 
 @pytest.fixture

@@ -21,9 +21,11 @@ from forecasting.workflows.running import run_forecast
 _REPLAYED_WEEKS = 8
 
 
-def build_demo(path: Path | None = None, progress: Progress = silent, every: int = 1) -> Folder:
+def build_demo(
+    path: Path | None = None, progress: Progress = silent, every: int = 1, today: date | None = None
+) -> Folder:
     """A workspace with simulated sales and stock, a scored replay and a run. One that is already there is kept."""
-    today = date.today()
+    today = today or date.today()
     folder = Folder(path or _cache() / f"demo-{grid_ending_last_week(today).start:%Y%m%d}")
     manifest = folder.manifest()
     if manifest.simulated and manifest.run:

@@ -35,7 +35,7 @@ def test_from_the_overview_to_a_series_which_stays_chosen(tab, demo_server, demo
     assert address_of(tab)[1]["sku"] == totals.nlargest(2).index[1]
 
     first = address_of(tab)
-    click(tab, tab.get_by_role("button", name="Next"))
+    click(tab, tab.get_by_role("button", name="Next", exact=True))
     click(tab, tab.get_by_role("tab", name="Seasonal plot"))
     second = address_of(tab)
     assert second != first
