@@ -13,7 +13,6 @@ from forecasting.importing.wording import amount
 _EXACT = f"^[*= -]*({TOTAL_WORDS})[:*= -]*$"
 _WITHIN = rf"^({TOTAL_WORDS})[ :]+|[ :-]+({TOTAL_WORDS}):?$"
 _PERHAPS = f"^({SUM_WORDS})$"  # only if it adds up
-_NO_PRODUCT = "^(average|avg|mean|(week|wk)( no.?| number)?)$"  # as a row among periods as columns
 
 
 def total_rows(entries: Entries, quantity: np.ndarray, dated: np.ndarray, wide: bool) -> np.ndarray:
@@ -26,8 +25,6 @@ def total_rows(entries: Entries, quantity: np.ndarray, dated: np.ndarray, wide: 
             named |= column.spread(matches)
     keyless = [column.empty() for column in columns[1:] if named.any() or not dated.all()]
     totals = named & np.logical_or.reduce([~dated, *keyless]) if named.any() else named.copy()
-    if wide and "sku" in entries.labels:
-        totals |= entries.labels["sku"].spread(entries.labels["sku"].matches(_NO_PRODUCT))
     if (named & ~totals).any() or any(
         column.matches(_PERHAPS).any() for column in columns[1:] if len(column.values) > 2
     ):

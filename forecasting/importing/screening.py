@@ -18,6 +18,7 @@ from forecasting.importing.spacing import Calendar, far_dates, off_weekday
 from forecasting.importing.table import Cells, Column, Table
 from forecasting.importing.wording import moment, quoted
 
+_NO_PRODUCT = "^(average|avg|mean|(week|wk)( no.?| number)?)$"
 _SECTION = "^(warehouse|depot|dc|store|site|location|branch) ?:"
 _LOST_ROW = r"\d.*[;|\t,].*[;|\t,]|[;|\t,].*\d.*[;|\t,]|\d{4}.*[;|\t]\d"
 
@@ -56,6 +57,8 @@ class Screening:
             self._drop(overlong)
         named = [(table.headers[index], cells.columns[index]) for index in self.layout.used()[:3]]
         self._set_aside("repeated header", self.entries_in(repeated_headers(named, entries.rows)))
+        if self.wide and (sku := entries.labels.get("sku")) is not None:
+            self._set_aside("of averages or week numbers", sku.spread(sku.matches(_NO_PRODUCT)))
         quantity = self.quantity if self.keep.all() else np.where(self.keep, self.quantity, np.nan)
         totals = total_rows(entries, quantity, dated, self.wide)
         self._set_aside("total", totals)
