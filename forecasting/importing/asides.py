@@ -84,7 +84,9 @@ def reconciled(stated: np.ndarray, imported: float) -> list[str]:
             f"{sums} Some rows are probably subtotals, as in a compact pivot table. "
             "Show the pivot table in tabular form, or take the subtotals out."
         )
-    return [f"{sums} Check that no rows are missing."] * bool(len(stated) == 1 or stated.max() > imported)
+    return [f"{sums} Check for missing rows, and for subtotals taken as sales."] * bool(
+        len(stated) == 1 or stated.max() > imported
+    )
 
 
 def _unnamed_total(

@@ -55,7 +55,9 @@ def merged(old: Facts, reading: Reading, lumped: Spans, options: ImportOptions) 
     gone = ~stays[old_places]
     if gone.any() and reading.calendar.grain is reading.calendar.period:
         gone[gone] = ~_summed_up(old.ticks[gone], old_ids[old.series[gone]], new_ids[new.series], reading)
-    reading.report.effect = _effect(old, replaced, gone, len(keys) - len(old.keys), len(new.keys))
+    given = np.zeros(len(series), dtype=bool)
+    given[new_places] = ~np.isnan(new.quantity)
+    reading.report.effect = _effect(old, replaced | given[old_places], gone, len(keys) - len(old.keys), len(new.keys))
     facts = Facts(keys, series, ticks, quantity, drivers)
     return facts if stays.all() else facts.rows(stays)
 

@@ -90,8 +90,9 @@ MEASURE = re.compile(
 )
 TOTAL_WORDS = (
     "totals?|totale|totaal|sub-? ?totals?|grand total|total general|total général|sum|summe|gesamt(summe|ergebnis)?"
+    "|overall result"
 )
-SUM_WORDS = "(overall )?result|ergebnis|all( (stores|products|items|skus|warehouses|sites|locations|branches))?"
+SUM_WORDS = "result|ergebnis|all( (stores|products|items|skus|warehouses|sites|locations|branches))?"
 _A_DATE = r"(date|(\d|jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec).*)?"
 ENDS_PERIOD = re.compile(f".*(({_WEEK}|period)end.*|endof{_WEEK}|ending.*)|we{_A_DATE}|enddate")
 STARTS_PERIOD = re.compile(f".*(({_WEEK}|period)(start|begin|commenc|of$).*|startof{_WEEK})|wc{_A_DATE}|startdate")

@@ -36,7 +36,10 @@ def workbook(desk, rows, merged=None):
     ("content", "total"),
     [
         (MONTHS + "A,1,2\nB,3,4\nDairy Total,4,6\nC,1,1\nD,2,2\nBakery Total,3,3\nGrand Total,7,9", 16),
-        ("Material,Plant,Jan-26,Feb-26\nA,N,1,2\nA,S,3,4\nA,Result,4,6\nB,N,1,1\nB,Result,1,1", 12),
+        (
+            "Material,Plant,Jan-26,Feb-26\nA,N,1,2\nA,S,3,4\nA,Result,4,6\nB,N,1,1\nB,Result,1,1\nOverall Result,,5,7",
+            12,
+        ),
         (MONTHS + "A,1,2\nB,3,4\nAverage,2,3", 10),
         (MONTHS + "A,1,2\nB,3,4\n*** TOTAL ***,4,6", 10),
         (MONTHS + "Week,1,5\nA,1,2\nB,3,4\nAll products,4,6\nAverage,2,3", 10),
