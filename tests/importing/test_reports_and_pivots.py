@@ -78,6 +78,7 @@ def test_what_would_count_twice_or_wrongly_is_refused(desk, content, message):
         (MONTHS + "A,1,2\nB,3,4\nTotal,40,60", "add up to 10, but its own total is 100"),
         ("SKU,Jan-26,Feb-26,Mar-26,Apr-26\nA,9,9,0,0\nB,9,9,0,0", "Nothing at all sold from the month of 2026-03-01"),
         ("sku,date,qty,uom\nA,2026-01-05,1,EA\nA,2026-01-12,1,CS", "several units ('EA', 'CS')"),
+        ("sku,date,qty\nTea,2026-01-05,1\nｔｅａ.,2026-01-12,1", "look alike"),
         ("SKU,W/E 17/01/2026,W/E 24/01/2026\nA,1,2", "weeks run Sunday to Saturday"),
     ],
 )
