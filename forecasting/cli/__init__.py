@@ -32,7 +32,7 @@ app.command()(safekeeping.restore)
 
 
 def main() -> None:
-    # Loading the libraries makes a million objects and no garbage. Searching them would add a fifth to the start-up.
+    # Loading the libraries makes many objects and little garbage, so searching them only slows the start.
     gc.set_threshold(50_000)
     try:
         app(prog_name="spikecast")

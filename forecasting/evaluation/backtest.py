@@ -107,7 +107,7 @@ def _rows_seen(method: Method, panel: Panel, scored: np.ndarray) -> np.ndarray:
 
 
 def _blocks(method: Method, panel: Panel) -> list[slice]:
-    size = int(np.clip(_BLOCK_SECONDS / method.seconds_per_series, 1, _LARGEST_BLOCK))
+    size = int(np.clip(_BLOCK_SECONDS / method.seconds_for(panel.length), 1, _LARGEST_BLOCK))
     if method.learn:
         return panel.blocks(size)
     return [slice(first, min(first + size, len(panel))) for first in range(0, len(panel), size)]

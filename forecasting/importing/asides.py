@@ -25,9 +25,7 @@ def total_rows(entries: Entries, quantity: np.ndarray, dated: np.ndarray, wide: 
             named |= column.spread(matches)
     keyless = [column.empty() for column in columns[1:] if named.any() or not dated.all()]
     totals = named & np.logical_or.reduce([~dated, *keyless]) if named.any() else named.copy()
-    if (named & ~totals).any() or any(
-        column.matches(_PERHAPS).any() for column in columns[1:] if len(column.values) > 2
-    ):
+    if (named & ~totals).any() or any(_perhaps_sums(column).any() for column in columns[1:]):
         for column in columns[1:]:
             figures = np.where(totals, 0, np.nan_to_num(quantity))
             totals |= _adding_up(column, columns[1:] + others, figures, wide)
@@ -37,9 +35,13 @@ def total_rows(entries: Entries, quantity: np.ndarray, dated: np.ndarray, wide: 
     return totals
 
 
+def _perhaps_sums(column: Column) -> np.ndarray:
+    """By value. A sum needs two others to be the sum of."""
+    return column.matches(_PERHAPS) & (len(column.values) > 2)
+
+
 def _adding_up(column: Column, labels: list[Column], quantity: np.ndarray, wide: bool) -> np.ndarray:
-    exact, within = column.matches(_EXACT), column.matches(_WITHIN)
-    within = within | (column.matches(_PERHAPS) & (len(column.values) > 2))
+    exact, within = column.matches(_EXACT), column.matches(_WITHIN) | _perhaps_sums(column)
     if not (exact.any() or within.any()):
         return np.zeros(len(quantity), dtype=bool)
     sums = np.bincount(column.spread(np.arange(len(exact))), quantity, len(exact))
@@ -84,9 +86,9 @@ def reconciled(stated: np.ndarray, imported: float) -> list[str]:
             f"{sums} Some rows are probably subtotals, as in a compact pivot table. "
             "Show the pivot table in tabular form, or take the subtotals out."
         )
-    return [f"{sums} Check for missing rows, and for subtotals taken as sales."] * bool(
-        len(stated) == 1 or stated.max() > imported
-    )
+    if len(stated) == 1 or stated.max() > imported:
+        return [f"{sums} Check for missing rows, and for subtotals taken as sales."]
+    return []
 
 
 def _unnamed_total(

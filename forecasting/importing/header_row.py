@@ -34,9 +34,10 @@ def find_headers(rows: list[list[str]], notes: list[str], expected: Sequence[str
         if _is_data(rows[index]):
             notes.append("There is no header row, so the columns are called Column 1, Column 2 and so on.")
             return distinct_headers([""] * len(rows[index])), index
+    headers = rows[index]
     if index:
-        _refuse_other_measures(rows[index], rows[index - 1], index)
-    headers = _with_years(rows[index], rows[index - 1]) if index else rows[index]
+        _refuse_other_measures(headers, rows[index - 1], index)
+        headers = _with_years(headers, rows[index - 1])
     if titles := sum(map(bool, filled[:index])):
         notes.append(f"The headers are in row {index + 1}, below {counted(titles, 'title row')}.")
     # Unnamed columns at the end count only if most rows use them; otherwise they would hide a stray separator.

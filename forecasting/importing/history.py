@@ -147,9 +147,11 @@ def _incomplete(grid: Grid, first: int, length: int, end: int, holes: Spans) -> 
 
 def _silence(periods: Facts, grid: Grid, length: int) -> list[str]:
     """A year's template often has zeros in the months still to come."""
+    if len(periods.keys) < 2 or grid.period not in (Period.WEEK, Period.MONTH):
+        return []
     last = periods.ticks.max(where=periods.quantity > 0, initial=periods.ticks[0])
     silent = max(int(periods_of(grid, np.array([last]))[0]) + 1, 0)
-    if len(periods.keys) < 2 or grid.period not in (Period.WEEK, Period.MONTH) or length - silent < 2:
+    if length - silent < 2:
         return []
     return [
         f"Nothing at all sold from the {grid.period} of {_named(grid, silent, silent + 1)} on, so forecasts will be "

@@ -109,7 +109,7 @@ def _columns_to_remember(
     now = dict.fromkeys(layout.waived, NO_COLUMN) | report.mapping
     named = {role: name for role, name in now.items() if getattr(options, role) is not None}
     columns = now | before | named
-    if columns.get("quantity") != now.get("quantity", columns.get("quantity")):
+    if "quantity" in now and now["quantity"] != columns["quantity"]:
         report.notes.append(f"The quantity is {quoted(now['quantity'])}; before, it was {quoted(columns['quantity'])}.")
     return columns
 

@@ -65,7 +65,8 @@ def season_of(block: Block, history: History, siblings: Siblings, like_swings: n
     # A series too young for swings of its own takes those of its closest source.
     groups, young = group_swings(block), say == 0
     swings[young] = np.where(np.isnan(elsewhere[young]), groups[young, :2].sum(axis=1), elsewhere[young])
-    major = by_calendar(block)[1][:, :length]
+    all_major = by_calendar(block)[1]
+    major = all_major[:, :length]
     by_days = _by_days(block, np.where(young[:, None], swings, siblings.mean(swings, say)), major)
 
     width = int(_SLOW_SHARE_OF_YEAR * per_year) // 2 * 2 + 1
@@ -84,7 +85,7 @@ def season_of(block: Block, history: History, siblings: Siblings, like_swings: n
     evidence = Regression(pieces, np.where(seen[:, :length], swings, np.nan), recency)
     prior = block.learned.get("season_weights", USUAL_WEIGHTS)
     weights = evidence.shrunk(prior, WEIGHT_SPREAD, _OWN_WEIGHT_SPREAD, siblings, ~young).clip(0, 1.1)
-    _trust_major_events(pieces, weights, by_calendar(block)[1])
+    _trust_major_events(pieces, weights, all_major)
     return Season(pieces, weights, evidence, seen & ~young[:, None], from_siblings)
 
 
